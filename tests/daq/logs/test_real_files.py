@@ -56,7 +56,9 @@ def test_compact_exchanger_mean_is_the_authors(real_data):
     assert values[:300, find_column(log.columns, "T_f_s")].mean() == pytest.approx(30.70, abs=0.01)
 
 
-def test_tables_of_points(real_data):
-    tables = [read_table(path) for path in sorted((real_data / "points").glob("*.csv"))]
-    assert [len(table) for table in tables] == [72, 24, 59]
-    assert not any(table.warnings for table in tables)
+def test_every_table_of_points_opens_with_all_its_rows(real_data):
+    paths = list((real_data / "points").glob("*.csv"))
+    assert paths
+    for path in paths:
+        table = read_table(path)
+        assert (len(table), table.warnings) == (len(path.read_bytes().splitlines()) - 1, []), path
