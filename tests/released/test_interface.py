@@ -12,6 +12,7 @@ from daq.cli.main import build_app
 from drivers.registry import driver_names, find_driver
 from reduction.sections.registry import find_section, section_kinds
 from reduction.steady import Averaging
+from tests.released.pins import keys_in_use, table_columns
 
 
 def python_names():
@@ -49,7 +50,7 @@ def rig_file_keys():
 
 
 def present():
-    return sorted([*python_names(), *commands(), *routes(), *rig_file_keys()])
+    return sorted([*python_names(), *commands(), *routes(), *rig_file_keys(), *keys_in_use(), *table_columns()])
 
 
 def test_the_interface_is_the_promised_one():
