@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from daq.errors import HeatrigError, InputError
 
 if TYPE_CHECKING:
-    from daq.api.client import Client
-    from daq.frames import read_log, read_session, reduce_points
-    from daq.logs import Chunk, Contents, Source
+    from daq.live.api.client import Client
+    from daq.study.frames import read_log, read_session, reduce_points
     from daq.tables import Column
+    from daq.tables.logs import Chunk, Contents, Source
 
 __all__ = [
     "Chunk",
@@ -29,10 +29,10 @@ __all__ = [
 
 # Every command imports this package, and most need none of these.
 _HOMES = {
-    "Client": "daq.api.client",
+    "Client": "daq.live.api.client",
     "Column": "daq.tables",
-    **dict.fromkeys(("Chunk", "Contents", "Source"), "daq.logs"),
-    **dict.fromkeys(("read_log", "read_session", "reduce_points"), "daq.frames"),
+    **dict.fromkeys(("Chunk", "Contents", "Source"), "daq.tables.logs"),
+    **dict.fromkeys(("read_log", "read_session", "reduce_points"), "daq.study.frames"),
 }
 
 

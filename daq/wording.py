@@ -1,7 +1,9 @@
 """Figures and states in words, the same wherever they are shown."""
 
 import math
+import re
 
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _VERDICTS = {"ok": "OK", "marginal": "MARGINAL", "failed": "FAILED"}
 
 
@@ -37,3 +39,14 @@ def balance_words(percent: float | None, status: str, provisional: bool) -> str:
 def count(number: int, noun: str) -> str:
     """Like "no points", "1 point" and "2 points"."""
     return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters through which a note or a column's name could drive the terminal."""
+    return _CONTROL.sub("?", text)
+
+
+def unit_text(unit: str) -> str:
+    """A unit as it is printed: degC as °C, and m2 as m²."""
+    unit = {"degC": "°C", "degF": "°F", "deg": "°", "degree": "°"}.get(unit, unit)
+    return re.sub(r"(?<=/m)[23](?!\d)|(?<=^m)[23](?!\d)", lambda found: {"2": "²", "3": "³"}[found[0]], unit)

@@ -1,16 +1,10 @@
 """Messages and progress bars. Both go to standard error, which leaves standard output to tables."""
 
 import contextlib
-import re
 import sys
 from collections.abc import Callable, Iterator
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-def printable(text: str) -> str:
-    """`text` without the control characters through which a note or a column's name could drive the terminal."""
-    return _CONTROL.sub("?", text)
+from daq.wording import printable
 
 
 def say(message: str) -> None:

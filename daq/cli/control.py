@@ -8,7 +8,7 @@ from daq.errors import InputError
 
 def act(run: str, kind: str, **fields: Any) -> None:
     """Have the run carry out an action, and tell the user what came of it."""
-    from daq.api.client import Client
+    from daq.live.api.client import Client
 
     with Client(run) as client:
         for event in client.act(kind, **fields):

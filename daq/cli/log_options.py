@@ -33,7 +33,7 @@ _TIME_FLAGS = (
 def _with_flags(command: Callable[..., None], flags: tuple[inspect.Parameter, ...]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
-        from daq.logs import LogOptions
+        from daq.tables.logs import LogOptions
 
         given = {flag.name: arguments.pop(flag.name, None) for flag in flags}
         if given.get("interval") is not None:

@@ -59,8 +59,8 @@ def with_selection(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_points(**arguments: Any) -> None:
-        from daq.analysis.selection import Selection
         from daq.errors import InputError
+        from daq.study.analysis.selection import Selection
         from daq.tables import refuse_overwrite
         from reduction.fits.least_squares import FitError
 

@@ -13,12 +13,12 @@ from PySide6.QtCore import QBuffer, QLoggingCategory
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from daq.api.client import is_url
 from daq.errors import InputError
 from daq.gui.feeds import Feed, LiveFeed, RecordedFeed, open_target
 from daq.gui.feeds.launch import rehearse
 from daq.gui.preferences import Preferences
 from daq.gui.window import SIZE, Window
+from daq.live.api.client import is_url
 from daq.rig import Rig, example_names
 from daq.tables import refuse_overwrite
 

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog
 
-from daq.export import What
 from daq.gui.background import Errands
 from daq.gui.dialogs import Form, Values, Work
 from daq.gui.feeds import Frame
+from daq.session.export import What
 
 if TYPE_CHECKING:
     from daq.gui.panel import Panel

@@ -10,9 +10,8 @@ from daq.gui.feeds import Frame
 from daq.gui.text import CENTRE, RIGHT, draw_text, one_line, tooltip
 from daq.gui.theme import FILLS, Theme, font
 from daq.gui.verdict import BALANCE_TONES, Sign, Tone, Verdict, verdict
-from daq.report.notation import unit_text
-from daq.status import BalanceState, ChannelState, Figure
-from daq.wording import figure
+from daq.live.status import BalanceState, ChannelState, Figure
+from daq.wording import figure, unit_text
 
 HEIGHT = 140
 _MARGIN = 14

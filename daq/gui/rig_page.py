@@ -18,17 +18,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from daq.check import Check, check_rig
 from daq.gui.background import Errands
 from daq.gui.feeds.launch import start_daemon
 from daq.gui.start import page
 from daq.gui.table import Cell, Heading, Table
 from daq.gui.text import label
 from daq.gui.theme import Theme
-from daq.report.notation import unit_text
+from daq.live.check import Check, check_rig
+from daq.live.run import RunOptions
 from daq.rig import Rig
-from daq.run import RunOptions
-from daq.wording import count, figure
+from daq.wording import count, figure, unit_text
 
 _SPEEDS = {"in real time": 1.0, "10 times faster": 10.0, "50 times faster": 50.0}
 _INSTRUMENTS = (Heading("Instrument", 130), Heading("Driver", 150), Heading("Answer"))

@@ -12,11 +12,10 @@ from daq.gui.table import Cell, Heading, Table
 from daq.gui.text import with_unit
 from daq.gui.theme import Theme
 from daq.gui.verdict import BALANCE_TONES, Tone
-from daq.records import Event, Level
-from daq.report.notation import unit_text
-from daq.status import ChannelState
+from daq.live.status import ChannelState
+from daq.pipeline.records import Event, Level
 from daq.tables import Column
-from daq.wording import balance_words, clock_span, figure, with_uncertainty
+from daq.wording import balance_words, clock_span, figure, unit_text, with_uncertainty
 from reduction.steady.wording import duration
 
 _LEVEL_TONES: dict[Level, Tone] = {"info": "plain", "warning": "wait", "alarm": "bad"}

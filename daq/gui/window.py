@@ -9,8 +9,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMainWindow, QMenu, QWidget
 
-from daq.api.access import TOKEN_VARIABLE
-from daq.api.client import Client, is_url
 from daq.errors import InputError
 from daq.gui.background import Errands, Follower
 from daq.gui.dialogs import Form, Values
@@ -21,6 +19,8 @@ from daq.gui.rig_page import RigPage
 from daq.gui.start import StartPage, WaitingPage
 from daq.gui.text import one_line
 from daq.gui.theme import DARK, LIGHT, THEMES, apply_theme, style_sheet
+from daq.live.api.access import TOKEN_VARIABLE
+from daq.live.api.client import Client, is_url
 from daq.rig import Rig
 
 SIZE = 1366, 768

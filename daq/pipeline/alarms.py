@@ -6,9 +6,9 @@ import numpy as np
 
 from daq.pipeline.ledger import Mark
 from daq.pipeline.output import Balance, ScanValues
-from daq.records import Event, News
+from daq.pipeline.records import Event, News
+from daq.pipeline.scans import clock_texts
 from daq.rig.rig import Alarm
-from daq.scans import clock_texts
 from reduction.arrays import Bools
 from reduction.balance import HeatBalance
 

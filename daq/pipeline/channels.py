@@ -7,9 +7,9 @@ import numpy as np
 
 from daq.pipeline.controls import ManualReading, manual_value
 from daq.pipeline.output import Quality, ScanValues
+from daq.pipeline.scans import FAULTS, Scans
 from daq.rig import Rig
 from daq.rig.columns import Binding
-from daq.scans import FAULTS, Scans
 from reduction.arrays import Bools, Floats
 from reduction.units import UnitError
 

@@ -4,8 +4,8 @@ import difflib
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from daq.actions import Action, Entry, Exclude, Include, Label, Reject, Repeat, SetReading, SetTolerance, Start
 from daq.errors import InputError
+from daq.pipeline.actions import Action, Entry, Exclude, Include, Label, Reject, Repeat, SetReading, SetTolerance, Start
 from daq.rig import Rig
 from reduction.channels import Channel
 from reduction.steady import Tolerance

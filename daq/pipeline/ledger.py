@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.pipeline.output import ScanValues
-from daq.scans import CLOCK_COLUMNS, clock_texts
+from daq.pipeline.scans import CLOCK_COLUMNS, clock_texts
 from reduction.arrays import Floats
 from reduction.steady import Window
 

@@ -4,8 +4,8 @@ from collections.abc import Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from daq.records import Event, Point
-from daq.scans import Scans
+from daq.pipeline.records import Event, Point
+from daq.pipeline.scans import Scans
 from reduction.arrays import Bools, Floats
 from reduction.model import Model
 from reduction.sections.base import Results

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterable
 
-from daq import actions
-from daq.actions import Action, Entry
 from daq.errors import InputError
+from daq.pipeline import actions
+from daq.pipeline.actions import Action, Entry
 from daq.pipeline.controls import Controls
 from daq.pipeline.output import Output
+from daq.pipeline.records import Event, News, Point
+from daq.pipeline.scans import Scans
 from daq.pipeline.stretch import Stretch, Tally, point_news
 from daq.pipeline.wiring import wire
-from daq.records import Event, News, Point
 from daq.rig import Rig
-from daq.scans import Scans
 
 
 class Pipeline:

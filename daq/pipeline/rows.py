@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 
 import numpy as np
 
-from daq.records import Cell
+from daq.pipeline.records import Cell
 from daq.rig import Rig
 from daq.tables import Column
 from reduction.model import Model

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from daq.actions import Start
+from daq.pipeline.actions import Start
 from daq.pipeline.alarms import BalanceAlarm, ChannelFaults, LimitAlarms
 from daq.pipeline.channels import Calibrator
 from daq.pipeline.controls import Controls
 from daq.pipeline.ledger import Ledger
 from daq.pipeline.output import Balance, Output, Windows
+from daq.pipeline.records import Cell, Event, Level, News, Point
 from daq.pipeline.rows import header, number, point_cells, uncertainties
-from daq.records import Cell, Event, Level, News, Point
+from daq.pipeline.scans import Scans
 from daq.rig import Rig
 from daq.rig.columns import Binding
-from daq.scans import Scans
 from daq.wording import with_uncertainty
 from reduction import steady
 from reduction.arrays import Floats

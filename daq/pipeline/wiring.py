@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from daq.errors import InputError
+from daq.pipeline.scans import RawColumn
 from daq.rig import Rig
 from daq.rig.columns import Binding, bind_columns
-from daq.scans import RawColumn
 from daq.tables import Column
 from reduction.spelling import listed
 from reduction.units import parse_unit

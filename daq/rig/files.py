@@ -13,7 +13,7 @@ from daq.rig.keys import text
 from reduction.spelling import suggest
 
 if TYPE_CHECKING:
-    from daq.logs import Table
+    from daq.tables.logs import Table
 
 MAX_BYTES = 1_000_000
 MAX_FILES = 200
@@ -118,7 +118,7 @@ class Attachments:
         return self.used[name]
 
     def table(self, name: object) -> "Table":
-        from daq.logs import read_table
+        from daq.tables.logs import read_table
 
         try:
             table = read_table(self.read(name), origin=text(name))

@@ -18,7 +18,7 @@ from daq.rig.instruments import Instruments
 from daq.rig.keys import Keys, RigError, flag, list_of, text
 from daq.rig.rig import Rig
 from daq.rig.section import Cast, check_roles, read_section
-from daq.simulation.settings import SimulationSettings
+from daq.rig.simulation import SimulationSettings
 from reduction.channels import Channel, SharedError
 from reduction.formulas import Quantity
 from reduction.model import Model

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from daq.scans import CLOCK_COLUMNS, Scans
+from daq.pipeline.scans import CLOCK_COLUMNS, Scans
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"HRIG", "big")

@@ -12,12 +12,12 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Any
 
-from daq.actions import Close, Entry, Reject, Start
 from daq.errors import InputError
-from daq.lock import is_being_written
-from daq.records import Cell, Event, Point
-from daq.scans import Scans, join
+from daq.pipeline.actions import Close, Entry, Reject, Start
+from daq.pipeline.records import Cell, Event, Point
+from daq.pipeline.scans import Scans, join
 from daq.session.format import VERSION, header, is_session, unpack_record, unpack_scans
+from daq.session.lock import is_being_written
 
 if TYPE_CHECKING:
     from daq.rig import Rig

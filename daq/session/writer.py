@@ -13,10 +13,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from daq.actions import Entry
 from daq.errors import HeatrigError
-from daq.records import Event, Point
-from daq.scans import Scans
+from daq.pipeline.actions import Entry
+from daq.pipeline.records import Event, Point
+from daq.pipeline.scans import Scans
 from daq.session.format import SCHEMA, pack_record, pack_scans
 
 SYNC_PERIOD = 0.5

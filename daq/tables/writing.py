@@ -13,10 +13,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.cli.console import printable
 from daq.errors import InputError
 from daq.tables.columns import Column
 from daq.tables.formulas import guard
+from daq.wording import printable
 
 Cells = NDArray[Any] | Sequence[Any]
 Blocks = Iterable[Sequence[Cells]]

@@ -12,8 +12,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.reducing import read_measurements
 from daq.rig import load_rig
+from daq.study.reducing import read_measurements
 from reduction.fluids import Fluid
 from reduction.units import Measured
 from tests.rigs import CASES

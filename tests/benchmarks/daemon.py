@@ -22,15 +22,15 @@ import httpx
 import numpy as np
 import psutil
 
-from daq.actions import Entry
-from daq.api.access import beside
-from daq.api.client import Client
-from daq.replay import Replay, open_source
+from daq.live.api.access import beside
+from daq.live.api.client import Client
+from daq.live.simulation.simulation import Simulation
+from daq.pipeline.actions import Entry
 from daq.rig import parse_rig
-from daq.session import open_session
-from daq.simulation import Simulation
-from tests.daq.api.test_api import WIDE, connect, fuzz
+from daq.session.reader import open_session
+from daq.session.replay import Replay, open_source
 from tests.daq.daemons import BENCH, Daemon, wait_for, write_rig
+from tests.daq.live.api.test_api import WIDE, connect, fuzz
 
 DAY = 86_400
 HEATER = """

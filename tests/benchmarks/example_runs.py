@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from daq.cli.main import main
+from daq.live.simulation.simulation import Simulation
 from daq.rig import example_names, load_rig
-from daq.simulation import Simulation
 
 
 @dataclass

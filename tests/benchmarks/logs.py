@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 
 CHANNELS = 70
-READ = "import sys; from daq.logs import open_log; [0 for _ in open_log(sys.argv[1]).blocks()]"
+READ = "import sys; from daq.tables.logs import open_log; [0 for _ in open_log(sys.argv[1]).blocks()]"
 
 
 def write_log(path, days, *, european):

@@ -5,8 +5,8 @@ import statistics
 import time
 from dataclasses import replace
 
-from daq.acquisition.clock import Stamp
-from daq.acquisition.scanner import open_scanner
+from daq.live.acquisition.clock import Stamp
+from daq.live.acquisition.scanner import open_scanner
 from daq.rig import parse_rig
 from simulators.instruments import Terminal, create_device, serve
 

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from daq.scans import Scans
+from daq.pipeline.scans import Scans
 from daq.session.writer import SessionWriter, create_session
 
 CHANNELS, SCANS = 40, 20_000

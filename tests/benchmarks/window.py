@@ -18,16 +18,16 @@ from types import SimpleNamespace
 import numpy as np
 import psutil
 
-from daq.actions import Entry, Start
-from daq.api import server
-from daq.api.access import Tokens
-from daq.api.guard import Guard
-from daq.api.routes import build_api
-from daq.monitor import Monitor
-from daq.pipeline import Pipeline
+from daq.live.api import server
+from daq.live.api.access import Tokens
+from daq.live.api.guard import Guard
+from daq.live.api.routes import build_api
+from daq.live.monitor import Monitor
+from daq.pipeline.actions import Entry, Start
+from daq.pipeline.pipeline import Pipeline
+from daq.pipeline.scans import Scans
 from daq.pipeline.wiring import instrument_columns
 from daq.rig import parse_rig
-from daq.scans import Scans
 
 CHANNELS, DAY = 80, 86_400
 TOKENS = Tokens("benchmark-control-token", "benchmark-watch-token")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from daq.api.client import Client
 from daq.errors import HeatrigError
+from daq.live.api.client import Client
 
 # No fluid, so that a run starts without loading CoolProp. A point is 3 windows of 4 scans.
 BENCH = """

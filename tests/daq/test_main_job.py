@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from daq.cli.main import main
-from daq.replay import Replay, open_source
 from daq.rig import example_text
-from daq.session import open_session
+from daq.session.reader import open_session
+from daq.session.replay import Replay, open_source
 from tests.daq.daemons import table, write_rig
 
 

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import typer
 
-from daq.api.routes import build_api
 from daq.cli.main import build_app
+from daq.live.api.routes import build_api
 from drivers.registry import driver_names, find_driver
 from reduction.sections.registry import find_section, section_kinds
 from reduction.steady import Averaging

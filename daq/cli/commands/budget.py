@@ -6,22 +6,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from daq.cli.console import printable, say, warn
+from daq.cli.console import say, warn
 from daq.cli.flags import Out
 from daq.cli.log_options import with_table_options
 from daq.errors import InputError
+from daq.wording import printable
 
 if TYPE_CHECKING:
-    from daq.budget import Subject
-    from daq.logs import LogOptions
+    from daq.study.budget import Subject
+    from daq.tables.logs import LogOptions
 
 
 def _subject(
     first: str, second: Path | None, point: int | None, at: list[str], simulate: bool, options: "LogOptions"
 ) -> "Subject":
-    from daq import budget
+    from daq.live.simulation.prediction import predict
     from daq.rig import load_rig
-    from daq.session import is_session
+    from daq.session.format import is_session
+    from daq.study import budget
 
     alone = second is None and is_session(Path(first))
     if (alone or second) and (at or simulate):
@@ -37,7 +39,7 @@ def _subject(
         )
     if point or not (at or simulate):
         raise InputError('Say which point: add a table or a session, or plan one with --simulate or --at "NAME=VALUE".')
-    return budget.planned(rig, at, simulate)
+    return budget.planned(rig, at, predict if simulate else None)
 
 
 @with_table_options
@@ -54,8 +56,8 @@ def command(
     options: "LogOptions",
 ) -> None:
     """Rank what makes up a point's uncertainty, measured or planned, to see which sensor to improve."""
-    from daq import budget
-    from daq.analysis.sheet import Sheet
+    from daq.study import budget
+    from daq.study.analysis.sheet import Sheet
     from daq.tables import refuse_overwrite
 
     refuse_overwrite(out, source, *([points] if points else []))

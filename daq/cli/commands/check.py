@@ -1,15 +1,16 @@
 """heatrig check"""
 
-from daq.cli.console import printable, say, warn
+from daq.cli.console import say, warn
 from daq.cli.flags import RigArgument, Simulate, TraceFile
 from daq.errors import HeatrigError
+from daq.wording import printable
 
 
 def command(rig: RigArgument, simulate: Simulate = False, trace: TraceFile = None) -> None:
     """Validate a rig file, contact each instrument and show one scan."""
-    from daq.check import check_rig
+    from daq.live.check import check_rig
+    from daq.live.run import RunOptions
     from daq.rig import load_rig
-    from daq.run import RunOptions
     from daq.wording import count, figure
 
     loaded = load_rig(rig)

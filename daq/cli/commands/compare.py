@@ -7,7 +7,7 @@ from daq.cli.point_options import EachPoint, Out, With, with_selection
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from daq.analysis.selection import Selection
+    from daq.study.analysis.selection import Selection
 
 
 @with_selection
@@ -16,8 +16,8 @@ def command(selection: "Selection", names: With = None, each_point: EachPoint = 
 
     A deviation is (predicted - measured) / measured. Values outside a correlation's range are counted apart.
     """
-    from daq.analysis.comparing import compare_points, each_value, summary
-    from daq.analysis.output import save_sheet
+    from daq.study.analysis.comparing import compare_points, each_value, summary
+    from daq.study.analysis.output import save_sheet
 
     points = selection.chosen(warn)
     if not len(points):

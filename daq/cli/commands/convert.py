@@ -10,7 +10,7 @@ from daq.cli.flags import Out
 from daq.cli.log_options import with_log_options
 
 if TYPE_CHECKING:
-    from daq.logs import LogOptions
+    from daq.tables.logs import LogOptions
 
 
 @with_log_options
@@ -25,8 +25,8 @@ def command(
     The format is recognised by content: BenchLink, Keysight USB, Keithley, LabVIEW .lvm, TDMS, PicoLog, Campbell TOA5,
     Yokogawa, xlsx, Parquet or delimited text. The flags are needed only where a message asks for one.
     """
-    from daq.logs import open_log
     from daq.tables import refuse_overwrite, write_table
+    from daq.tables.logs import open_log
 
     refuse_overwrite(out, log)
     rows = 0

@@ -20,9 +20,9 @@ def command(
     ] = None,
 ) -> None:
     """Watch a simulated rig go from warm-up to five points, accelerated."""
-    from daq.daemon import run_daemon
+    from daq.cli.daemon import run_daemon
+    from daq.live.run import RunOptions
     from daq.rig import load_rig
-    from daq.run import RunOptions
 
     names = itertools.chain(["demo.heatrig"], (f"demo-{number}.heatrig" for number in itertools.count(2)))
     session = session or next(path for path in map(Path, names) if not path.exists())

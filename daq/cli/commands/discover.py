@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq.cli.console import printable, say
+from daq.cli.console import say
 from daq.errors import HeatrigError, InputError
+from daq.wording import printable
 
 if TYPE_CHECKING:
     from drivers.discovery import Found

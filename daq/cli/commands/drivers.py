@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq.cli.console import printable, warn
+from daq.cli.console import warn
 from daq.errors import InputError
+from daq.wording import printable
 
 if TYPE_CHECKING:
     from pydantic import BaseModel

@@ -17,8 +17,8 @@ def command(
     out: Out = None,
 ) -> None:
     """Write one of a session's tables, or its rig file."""
-    from daq.export import export, export_rig
-    from daq.session import open_session
+    from daq.session.export import export, export_rig
+    from daq.session.reader import open_session
     from daq.tables import refuse_overwrite
 
     refuse_overwrite(out, file)

@@ -9,7 +9,7 @@ from daq.cli.point_options import Laws, Out, PerTube, Unweighted, with_selection
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from daq.analysis.selection import Selection
+    from daq.study.analysis.selection import Selection
 
 
 @with_selection
@@ -25,8 +25,8 @@ def command(
     out: Out = None,
 ) -> None:
     """Fit power laws to points, with 95 % intervals that include the errors which the points share."""
-    from daq.analysis.fitting import describe, fit_law, fit_sheet, usual_fits
-    from daq.analysis.output import save_sheet
+    from daq.study.analysis.fitting import describe, fit_law, fit_sheet, usual_fits
+    from daq.study.analysis.output import save_sheet
 
     points = selection.chosen(warn)
     if not len(points):

@@ -8,7 +8,7 @@ from daq.cli.console import say, warn
 from daq.cli.point_options import EachPoint, Out, Reference, with_selection
 
 if TYPE_CHECKING:
-    from daq.analysis.selection import Selection
+    from daq.study.analysis.selection import Selection
 
 
 @with_selection
@@ -31,8 +31,8 @@ def command(
 
     Gives the enhancement factor EF, the pressure-drop ratio PDR, j/f, and the gain at equal pumping power.
     """
-    from daq.analysis.output import save_sheet
-    from daq.analysis.ranking import rank_tubes, ranking_sheet, ratio_sheet
+    from daq.study.analysis.output import save_sheet
+    from daq.study.analysis.ranking import rank_tubes, ranking_sheet, ratio_sheet
 
     points = selection.chosen(warn)
     if not len(points):

@@ -10,7 +10,7 @@ from daq.cli.flags import Out, RigArgument
 from daq.cli.log_options import with_table_options
 
 if TYPE_CHECKING:
-    from daq.logs import LogOptions
+    from daq.tables.logs import LogOptions
 
 
 @with_table_options
@@ -22,8 +22,8 @@ def command(
     options: "LogOptions",
 ) -> None:
     """Reduce a table with one steady point a row, with the uncertainty of every result."""
-    from daq.reducing import read_measurements, reduce_table
     from daq.rig import load_rig
+    from daq.study.reducing import read_measurements, reduce_table
     from daq.tables import refuse_overwrite, write_table
     from daq.wording import count
     from reduction.spelling import listed

@@ -17,13 +17,13 @@ def command(
     reason: Annotated[str, typer.Option(help="Why; it is recorded.")],
 ) -> None:
     """Mark a point as rejected, during its run or afterwards. It stays in the tables, and is left out of fits."""
-    from daq.api.client import Client, NotRunning
+    from daq.live.api.client import Client, NotRunning
 
     try:
         with Client(file) as client:
             rows = client.get("/points")
     except NotRunning:
-        from daq.rejection import reject_afterwards
+        from daq.session.rejection import reject_afterwards
 
         say(reject_afterwards(Path(file), point, reason).message)
         return

@@ -13,9 +13,9 @@ from daq.cli.log_options import with_log_options
 from daq.errors import HeatrigError, InputError
 
 if TYPE_CHECKING:
-    from daq.logs import LogOptions
-    from daq.records import Point
-    from daq.replay import Replay
+    from daq.pipeline.records import Point
+    from daq.session.replay import Replay
+    from daq.tables.logs import LogOptions
 
 
 @with_log_options
@@ -29,11 +29,11 @@ def command(
     options: "LogOptions",
 ) -> None:
     """Pass a session or a logger's file through the pipeline again, and give its points."""
-    from daq.export import check_destination, write_points
-    from daq.replay import LARGE_BLOCK, Replay, new_session, open_source
+    from daq.cli.terminal import show_points
     from daq.rig import load_rig
+    from daq.session.export import check_destination, write_points
+    from daq.session.replay import LARGE_BLOCK, Replay, new_session, open_source
     from daq.tables import refuse_overwrite
-    from daq.terminal import show_points
     from daq.wording import count
 
     pace = read_speed(speed)
@@ -73,8 +73,8 @@ def _play_quickly(replay: "Replay", file: Path) -> "list[Point]":
 
 
 def _play_in_view(replay: "Replay", file: Path, simulated: bool) -> "list[Point]":
-    from daq.monitor import Health, Monitor
-    from daq.terminal import watching
+    from daq.cli.terminal import watching
+    from daq.live.monitor import Health, Monitor
 
     monitor = Monitor(file, simulated=simulated, replay=True)
     with watching(monitor):

@@ -10,7 +10,7 @@ from daq.cli.point_options import Laws, PerTube, Reference, Unweighted, With, wi
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from daq.analysis.selection import Selection
+    from daq.study.analysis.selection import Selection
 
 
 def _column(text: str) -> float:
@@ -56,8 +56,8 @@ def command(
             raise InputError(f"{folder} is a file. Name a folder for the figures and tables.")
     width = _column(figure_width)
 
-    from daq.report.chapters import Choices, build_chapters
-    from daq.report.page import Extras, write_report
+    from daq.study.report.chapters import Choices, build_chapters
+    from daq.study.report.page import Extras, write_report
 
     choices = Choices(names or (), laws or (), per_tube, not unweighted, reference)
     with progress("Reading") as advance:

@@ -24,9 +24,9 @@ def command(
     fault: Annotated[list[str] | None, typer.Option(help="A simulated fault, such as logger:drop@600+60.")] = None,
 ) -> None:
     """Acquire scans and steady points into a session."""
-    from daq.daemon import run_daemon
+    from daq.cli.daemon import run_daemon
+    from daq.live.run import RunOptions
     from daq.rig import load_rig
-    from daq.run import RunOptions
 
     seconds = None if duration is None else read_duration("--duration", duration)
     options = RunOptions(simulate, read_speed(speed), seed, points, seconds, resume, trace, tuple(fault or ()))

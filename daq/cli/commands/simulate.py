@@ -24,8 +24,8 @@ def command(
     ] = None,
 ) -> None:
     """Serve a rig's simulated instruments until stopped."""
+    from daq.cli.serving import serve_rig
     from daq.rig import load_rig
-    from daq.simulation.serving import serve_rig
 
     times = read_speed(speed)
     if times > _FASTEST:

@@ -6,14 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from daq.cli.console import printable
 from daq.cli.flags import RunArgument
-from daq.wording import balance_words, clock_span, count, figure
+from daq.wording import balance_words, clock_span, count, figure, printable
 
 
 def command(file: RunArgument, as_json: Annotated[bool, typer.Option("--json", help="For programs.")] = False) -> None:
     """Show what a run is doing. Exits with 2 if no run is writing the session."""
-    from daq.api.client import Client, NotRunning
+    from daq.live.api.client import Client, NotRunning
 
     try:
         with Client(file) as client:
@@ -25,7 +24,7 @@ def command(file: RunArgument, as_json: Annotated[bool, typer.Option("--json", h
 
 
 def _stored(path: Path, as_json: bool) -> str:
-    from daq.session import open_session
+    from daq.session.reader import open_session
 
     with open_session(path) as session:
         scans, points, clean = session.scan_count, len(session.points()), session.closed_cleanly

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from daq.cli.console import printable, progress, say, warn
+from daq.cli.console import progress, say, warn
 from daq.cli.flags import Out, read_duration
 from daq.cli.log_options import with_log_options
 from daq.errors import InputError
+from daq.wording import printable
 
 if TYPE_CHECKING:
-    from daq.logs import LogOptions
-    from daq.steady_log.search import Search
+    from daq.study.steady_log.search import Search
+    from daq.tables.logs import LogOptions
     from reduction.steady import Averaging
 
 
@@ -78,8 +79,8 @@ def command(
 
 
 def _suggest(path: Path, options: "LogOptions", averaging: "Averaging") -> None:
-    from daq.logs import open_log
-    from daq.steady_log.suggest import listing, suggest
+    from daq.study.steady_log.suggest import listing, suggest
+    from daq.tables.logs import open_log
 
     with open_log(path, options) as log, progress(f"Reading {path.name}") as show:
         suggestions = suggest(log, averaging, show)
@@ -96,18 +97,18 @@ def _search(
     out: Path | None,
     plot: Path | None,
 ) -> None:
-    from daq.logs import open_log
-    from daq.steady_log.search import Search
-    from daq.steady_log.table import points_table
-    from daq.steady_log.watch import read_watches
+    from daq.study.steady_log.search import Search
+    from daq.study.steady_log.table import points_table
+    from daq.study.steady_log.watch import read_watches
     from daq.tables import write_table
+    from daq.tables.logs import open_log
 
     searches = []
     for path in logs:
         with open_log(path, options) as log, progress(f"Searching {path.name}") as show:
             search = Search(str(path), log, averaging, read_watches(watches, log.columns, str(path)))
             if plot:
-                from daq.steady_log.plot import check_plot
+                from daq.study.steady_log.plot import check_plot
 
                 check_plot(plot, len(logs) * len(search.watched))
             search.run(show)
@@ -116,7 +117,7 @@ def _search(
     columns, cells = points_table(searches)
     write_table(out, columns, [cells] if len(cells[0]) else [])
     if plot:
-        from daq.steady_log.plot import draw
+        from daq.study.steady_log.plot import draw
 
         draw(searches, plot)
     if out or plot:

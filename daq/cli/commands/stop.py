@@ -12,9 +12,9 @@ _PATIENCE = 60.0
 
 def command(file: RunArgument) -> None:
     """End a run, and wait until its session is closed."""
-    from daq.api.client import Client, is_url
-    from daq.lock import is_being_written
-    from daq.session import open_session
+    from daq.live.api.client import Client, is_url
+    from daq.session.lock import is_being_written
+    from daq.session.reader import open_session
     from daq.wording import count
 
     with Client(file) as client:

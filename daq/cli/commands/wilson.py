@@ -9,7 +9,7 @@ from daq.cli.point_options import EachPoint, Out, Unweighted, with_selection
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from daq.analysis.selection import Selection
+    from daq.study.analysis.selection import Selection
 
 
 def _exponent(text: str) -> float | None:
@@ -59,8 +59,8 @@ def command(
     out: Out = None,
 ) -> None:
     """Fit a Wilson plot for each tube: 1/UA = R_0 + C flow^-n, with a term for each side that was varied."""
-    from daq.analysis.output import save_sheet
-    from daq.analysis.wilson import film_sheet, wilson_plot, wilson_sheet
+    from daq.study.analysis.output import save_sheet
+    from daq.study.analysis.wilson import film_sheet, wilson_plot, wilson_sheet
 
     powers, sizes = [_exponent(text) for text in exponents or ["0.8"]], [_area(text) for text in areas or ()]
     if sizes and not each_point:

@@ -12,16 +12,16 @@ from daq.cli.log_options import with_log_options
 from daq.errors import InputError
 
 if TYPE_CHECKING:
-    from daq.logs import LogOptions
+    from daq.live.zeroing.zeros import Zero
     from daq.rig import Rig
-    from daq.zeroing.zeros import Zero
+    from daq.tables.logs import LogOptions
 
 Names = list[str] | None
 
 
 def _heat_loss(rig: "Rig", file: Path, options: "LogOptions") -> None:
+    from daq.study import heat_loss
     from daq.wording import count, with_uncertainty
-    from daq.zeroing import heat_loss
 
     heat_loss.require_heat_loss(rig)
     points, warnings = heat_loss.read_points(rig, file, options)
@@ -40,9 +40,9 @@ def _heat_loss(rig: "Rig", file: Path, options: "LogOptions") -> None:
 
 
 def _keep(rig: "Rig", found: list["Zero"], title: str, out: Path | None) -> None:
+    from daq.live.zeroing import zeros
     from daq.rig.files import parse_toml
     from daq.wording import count
-    from daq.zeroing import zeros
 
     text = zeros.zeros_text(rig, found, title)
     written = parse_toml(rig.text)["channels"]
@@ -83,8 +83,8 @@ def command(
 
     With no channels named, it takes every pressure difference and the thermometers of the loop.
     """
+    from daq.live.zeroing import recording, zeros
     from daq.rig import load_rig
-    from daq.zeroing import recording, zeros
 
     loaded = load_rig(rig)
     if heat_loss:

@@ -3,14 +3,14 @@
 import contextlib
 from pathlib import Path
 
-from daq.api.client import NotRunning, is_url
 from daq.errors import InputError
 from daq.gui.feeds.base import Feed, Frame, Progress, View
 from daq.gui.feeds.live import LiveFeed
 from daq.gui.feeds.recorded import RecordedFeed
-from daq.lock import is_being_written
+from daq.live.api.client import NotRunning, is_url
 from daq.rig import Rig, load_rig
-from daq.session import is_session
+from daq.session.format import is_session
+from daq.session.lock import is_being_written
 
 __all__ = ["Feed", "Frame", "LiveFeed", "RecordedFeed", "View", "open_target"]
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 from daq.errors import InputError
-from daq.export import What, export, write_points
 from daq.gui.campaign import Campaign, Row
 from daq.gui.feeds.traces import Traces
-from daq.history import Envelope
-from daq.records import Event
+from daq.live.status import ChannelState, Status
+from daq.pipeline.history import Envelope
+from daq.pipeline.records import Event
 from daq.rig import Rig
-from daq.session import open_session
-from daq.status import ChannelState, Status
+from daq.session.export import What, export, write_points
+from daq.session.reader import open_session
 from daq.tables import refuse_overwrite
 
 Link = Literal["live", "lost", "ended", "recorded"]

@@ -9,11 +9,11 @@ import time
 from pathlib import Path
 from typing import Any
 
-from daq.api.client import Client, NotRunning, Unreachable
 from daq.errors import HeatrigError, InputError
-from daq.lock import beside, is_being_written
+from daq.live.api.client import Client, NotRunning, Unreachable
+from daq.live.run import RunOptions, open_run
 from daq.rig import Rig
-from daq.run import RunOptions, open_run
+from daq.session.lock import beside, is_being_written
 
 _LONGEST_START = 180.0
 _REHEARSED_SCANS = 1500

@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from daq.api.client import Client, NotRunning, Unreachable, WatchOnly, is_url
 from daq.errors import HeatrigError, InputError
 from daq.gui.campaign import Campaign, Row
 from daq.gui.feeds.base import Feed, join_spans
 from daq.gui.feeds.recorded import Recording
 from daq.gui.feeds.traces import Traces
-from daq.history import RECENT_SCANS
-from daq.monitor import KEPT_EVENTS
-from daq.records import Event
+from daq.live.api.client import Client, NotRunning, Unreachable, WatchOnly, is_url
+from daq.live.monitor import KEPT_EVENTS
+from daq.live.status import ChannelState, Status
+from daq.pipeline.history import RECENT_SCANS
+from daq.pipeline.records import Event
 from daq.rig import Rig, parse_rig
-from daq.session import open_session
-from daq.status import ChannelState, Status
+from daq.session.reader import open_session
 
 CELLS = 2_000_000
 _PATIENCE = 4.0

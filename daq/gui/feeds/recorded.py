@@ -11,19 +11,20 @@ from typing import Self
 
 import numpy as np
 
-from daq.actions import Entry, Start
 from daq.errors import InputError
 from daq.gui.campaign import Campaign, Row
 from daq.gui.feeds.base import Feed, Frame, Progress, Span, View, join_spans
 from daq.gui.feeds.traces import Traces
-from daq.history import Envelope
-from daq.monitor import Health, Monitor
-from daq.pipeline import Output, Pipeline, ScanValues
-from daq.rejection import reject_afterwards
+from daq.live.monitor import Health, Monitor
+from daq.live.snapshot import Snapshot
+from daq.pipeline.actions import Entry, Start
+from daq.pipeline.history import Envelope
+from daq.pipeline.output import Output, ScanValues
+from daq.pipeline.pipeline import Pipeline
+from daq.pipeline.scans import Scans
 from daq.rig import Rig
-from daq.scans import Scans
-from daq.session import SessionReader, open_session
-from daq.snapshot import Snapshot
+from daq.session.reader import SessionReader, open_session
+from daq.session.rejection import reject_afterwards
 
 CELLS = 16_000_000
 _BLOCK = 1024

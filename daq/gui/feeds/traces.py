@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.history import Envelope
+from daq.pipeline.history import Envelope
 from reduction.arrays import Floats
 
 _BREAK = 3.5

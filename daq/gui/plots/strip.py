@@ -13,7 +13,7 @@ from daq.gui.plots.base import SMALL, new_plot
 from daq.gui.text import CENTRE, RIGHT, draw_text
 from daq.gui.theme import Theme
 from daq.gui.verdict import Tone
-from daq.status import ChannelState
+from daq.live.status import ChannelState
 from daq.wording import clock_span, figure
 from reduction.arrays import Floats
 

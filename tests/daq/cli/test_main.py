@@ -28,6 +28,6 @@ def test_wildcards_stand_for_files_only_where_files_are_meant(tmp_path, monkeypa
 
 
 def test_a_file_that_another_program_holds_gets_a_cure(heatrig, mocker):
-    mocker.patch("daq.logs.open_log", side_effect=PermissionError(errno.EACCES, "Permission denied", "log.xlsx"))
+    mocker.patch("daq.tables.logs.open_log", side_effect=PermissionError(errno.EACCES, "Permission denied", "log.xlsx"))
     outcome = heatrig("convert", "log.xlsx")
     assert (outcome.status, "log.xlsx: Permission denied. Close it" in outcome.err) == (2, True)

@@ -12,9 +12,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from daq.api.client import Client
 from daq.gui.rig_page import RigPage
-from daq.lock import is_being_written
+from daq.live.api.client import Client
+from daq.session.lock import is_being_written
 from tests.daq.daemons import table, wait_for
 
 FAST = ("--simulate", "--speed", "20")

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QLabel
 from daq.gui.feeds import RecordedFeed, View
 from daq.gui.start import StartPage
 from daq.gui.theme import DARK
-from daq.monitor import Monitor
-from daq.replay import Replay, open_source
+from daq.live.monitor import Monitor
+from daq.session.replay import Replay, open_source
 from tests.daq.daemons import BENCH, table, write_rig
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from daq import actions
 from daq.errors import InputError
-from daq.pipeline import Pipeline
+from daq.pipeline import actions
+from daq.pipeline.pipeline import Pipeline
+from daq.pipeline.scans import FAULTS, Scans
 from daq.pipeline.wiring import instrument_columns
 from daq.rig import parse_rig
-from daq.scans import FAULTS, Scans
 from tests.daq.daemons import BENCH
 
 

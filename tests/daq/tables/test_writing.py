@@ -5,8 +5,8 @@ import pytest
 from openpyxl import load_workbook
 
 from daq.errors import InputError
-from daq.logs import open_log, read_table
 from daq.tables import Column, write_table
+from daq.tables.logs import open_log, read_table
 
 ENDINGS = [".csv", ".parquet", ".xlsx"]
 COLUMNS = [Column("point"), Column("=Q", "W"), Column("note", kind="text")]

@@ -7,8 +7,8 @@ from CoolProp.CoolProp import PropsSI
 from scipy.signal import lfilter
 from scipy.special import stdtrit
 
-from daq.reducing import read_measurements
 from daq.rig import example_names, load_rig, parse_rig
+from daq.study.reducing import read_measurements
 from reduction.uncertainty import budget
 from reduction.uncertainty.scatter import error_of_mean
 from tests.rigs import CASES

@@ -1,0 +1,1 @@
+"""Rehearsing a rig: its plant, transmitters and instruments, wired as its rig file says."""

@@ -1,0 +1,155 @@
+"""The pipeline's state after a scan, and how it is put into words and the user's units."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from daq.live.status import BalanceState, ChannelState, Figure, GateState
+from daq.pipeline.controls import ManualReading
+from daq.pipeline.output import Balance, ScanValues
+from daq.pipeline.pipeline import Pipeline
+from daq.pipeline.rows import number, shown_channels
+from daq.rig import Rig
+from reduction.steady import GateStatus, Tolerance
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Nothing here changes afterwards, so other threads may read it while the pipeline goes on."""
+
+    rig: Rig
+    values: ScanValues | None
+    gate: GateStatus
+    balance: Balance | None
+    means: dict[str, float]
+    tolerances: dict[str, Tolerance]
+    excluded: dict[str, str]
+    manual: dict[str, ManualReading]
+    label: str
+    alarms: list[str]
+
+    @classmethod
+    def of(cls, pipeline: Pipeline, values: ScanValues | None) -> Self:
+        stretch, controls = pipeline.current, pipeline.controls
+        alarms = list(stretch.limits.active.values())
+        if stretch.balance and stretch.balance.status == "failed" and not stretch.balance.provisional:
+            alarms.append("The heat balance fails")
+        return cls(
+            stretch.rig,
+            values if values and values.model is stretch.rig.model else None,
+            stretch.gate.status,
+            stretch.balance,
+            stretch.means,
+            stretch.tolerances,
+            controls.excluded(stretch.rig),
+            dict(controls.manual),
+            controls.label,
+            alarms,
+        )
+
+    @property
+    def t(self) -> float | None:
+        return float(self.values.scans.t[-1]) if self.values else None
+
+    def gate_state(self) -> GateState:
+        gate = self.gate
+        return GateState(
+            state=gate.state,
+            message=gate.message,
+            count=gate.count,
+            repeats=gate.repeats,
+            channel=gate.channel,
+            wait=None if gate.wait is None else number(gate.wait),
+        )
+
+    def balance_state(self) -> BalanceState | None:
+        limits = self.rig.heat_balance
+        if limits is None:
+            return None
+        balance = self.balance or Balance(math.nan, "undefined", provisional=True)
+        return BalanceState.model_validate(
+            {
+                "percent": number(100 * balance.value),
+                "status": balance.status,
+                "provisional": balance.provisional,
+                "warn": round(100 * limits.warn, 9),
+                "limit": round(100 * limits.limit, 9),
+            }
+        )
+
+    def headline(self) -> list[Figure]:
+        """The main results, then what the rig file's correlations predict for them."""
+        units = self.rig.model.units
+        figures = [
+            Figure(
+                name=name,
+                unit=units[name].text,
+                value=self._shown(name),
+                mean=number(units[name].from_si(self.means.get(name, math.nan))),
+            )
+            for name in self.rig.headline
+        ]
+        return figures + self._predictions()
+
+    def dead_channels(self) -> list[str]:
+        """The watched channels that the last scan has no value for, each with the reason."""
+        if self.values is None:
+            return []
+        watched = [name for name in self.tolerances if name in self.values.channels]
+        return [f"{name} ({self._quality(name)})" for name in watched if math.isnan(self.values.channels[name][-1])]
+
+    def channels(self) -> list[ChannelState]:
+        return [self._channel(name) for name in (*shown_channels(self.rig.model), *self.rig.model.results)]
+
+    def _channel(self, name: str) -> ChannelState:
+        unit = self.rig.model.units[name]
+        channel, entered, judged = self.rig.channels.get(name), self.manual.get(name), self.gate.channels.get(name)
+        watched, tolerance = self.tolerances.get(name), math.nan
+        if watched:
+            tolerance = watched.at(self.means.get(name, self._si(name)))
+        return ChannelState(
+            name=name,
+            source=channel.source if channel else "result",
+            unit=unit.text,
+            value=self._shown(name),
+            quality=self._quality(name),
+            age=(self.t or 0.0) - entered.t if entered else None,
+            excluded=self.excluded.get(name),
+            difference_unit=unit.difference.text,
+            tolerance=number(tolerance / unit.difference.scale),
+            drift=number(judged.drift / unit.difference.scale) if judged and watched else None,
+            steady=bool(judged and judged.steady) if watched else None,
+        )
+
+    def _si(self, name: str) -> float:
+        return float(self.values[name][-1]) if self.values else math.nan
+
+    def _shown(self, name: str) -> float | None:
+        return number(self.rig.model.units[name].from_si(self._si(name)))
+
+    def _quality(self, name: str) -> str:
+        reasons = self.values.quality.get(name, {}) if self.values else {}
+        raised = ", ".join(reason for reason, where in reasons.items() if where[-1])
+        return raised or ("no value" if math.isnan(self._si(name)) else "good")
+
+    def _predictions(self) -> list[Figure]:
+        rig = self.rig
+        if not (rig.compare and rig.section and rig.section_kind and self.means):
+            return []
+        from reduction.correlations import predict
+
+        values = {name: np.array([mean]) for name, mean in self.means.items()}
+        values = {role: values[name] for role, name in rig.roles.items()} | {n: values[n] for n in rig.model.results}
+        return [
+            Figure(
+                name=each.title,
+                unit=rig.model.units[each.quantity].text,
+                value=None,
+                mean=number(rig.model.units[each.quantity].from_si(float(each.predicted[0]))),
+                predicts=each.quantity,
+                in_range=bool(each.in_range[0]),
+            )
+            for each in predict(rig.section_kind, rig.section, values, rig.compare)
+        ]

@@ -1,0 +1,1 @@
+"""Calibrating a rig against itself: zeros and offsets, taken at rest."""

@@ -1,0 +1,115 @@
+"""Everything besides scans that decides the points. A session records it all, so that a replay agrees with the run."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+
+from daq.pipeline.scans import RawColumn
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=10_000)]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Start(Record):
+    """Acquisition starts or resumes, with this revision of the rig file and these columns of readings."""
+
+    kind: Literal["start"] = "start"
+    revision: int = 1
+    columns: tuple[RawColumn, ...]
+    channels: tuple[str, ...]
+    scan_period: float | None
+    """None for a log, whose own times show its rate."""
+    simulated: bool = False
+    seed: int | None = None
+    replay_of: str | None = None
+    identities: dict[str, str] = {}
+    versions: dict[str, str] = {}
+
+
+class Close(Record):
+    """Acquisition ends in good order."""
+
+    kind: Literal["close"] = "close"
+
+
+class Note(Record):
+    """A remark, kept among the events."""
+
+    kind: Literal["note"] = "note"
+    text: Text
+
+
+class Label(Record):
+    """A label for the points from now on, such as the tube's name. An empty one removes it."""
+
+    kind: Literal["label"] = "label"
+    text: Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
+
+
+class SetReading(Record):
+    """A reading for a manual channel, such as "99.2 kPa". A bare number is in the channel's unit."""
+
+    kind: Literal["set"] = "set"
+    channel: Name
+    value: Name
+
+
+class Capture(Record):
+    """Take a point from the latest windows, steady or not. It is marked as forced."""
+
+    kind: Literal["capture"] = "capture"
+
+
+class Repeat(Record):
+    """Take another point on this plateau."""
+
+    kind: Literal["repeat"] = "repeat"
+
+
+class Reject(Record):
+    """Mark every point that overlaps this span of `t` as rejected."""
+
+    kind: Literal["reject"] = "reject"
+    t_start: float
+    t_end: float
+    reason: Text
+
+
+class Exclude(Record):
+    """Leave a channel out of the gate and of means over its group. Results that would have used it are flagged."""
+
+    kind: Literal["exclude"] = "exclude"
+    channel: Name
+    reason: Text
+
+
+class Include(Record):
+    """Undo an exclusion."""
+
+    kind: Literal["include"] = "include"
+    channel: Name
+
+
+class SetTolerance(Record):
+    """Watch a channel or a result with this tolerance, such as "0.2 K" or "1 %"; or, with null, stop watching it."""
+
+    kind: Literal["tolerance"] = "tolerance"
+    name: Name
+    tolerance: Name | None
+
+
+OperatorAction = Note | Label | SetReading | Capture | Repeat | Reject | Exclude | Include | SetTolerance
+Action = Start | Close | OperatorAction
+
+
+class Entry(Record):
+    """An action, which takes effect before the scan of this number. `t` is the time of the scan before that."""
+
+    scan: int
+    t: float
+    time: str = ""
+    action: Action = Field(discriminator="kind")

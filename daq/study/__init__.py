@@ -1,0 +1,1 @@
+"""From points to the paper. Nothing here can reach an instrument."""

@@ -1,0 +1,180 @@
+"""Power laws through points: the user's own, or those that are usual for the section."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.pipeline.records import Cell
+from daq.study.analysis.points import Points
+from daq.study.analysis.selection import meets
+from daq.study.analysis.sheet import Sheet, significant
+from daq.study.analysis.variables import Samples, is_two_phase, samples
+from reduction.correlations.deviations import Deviations
+from reduction.fits.law import parse_law
+from reduction.fits.least_squares import Estimate, FitError, Labels
+from reduction.fits.power_law import ALL_TUBES, PowerLawFit, fit_power_law
+from reduction.spelling import listed
+
+TURBULENT = "Re >= 3000"
+
+
+@dataclass(frozen=True)
+class UsualLaw:
+    """`forms` are tried in turn, until one has only exponents that the points determine."""
+
+    forms: tuple[str, ...]
+    where: str | None = None
+
+
+USUAL_LAWS = {
+    "double-pipe": (UsualLaw(("Nu = C Re^m Pr^{n}",), TURBULENT), UsualLaw(("f = C Re^m",), TURBULENT)),
+    "coil": (
+        UsualLaw(("Nu = C Re^m Pr^0.4 (a/R)^p", "Nu = C Re^m Pr^0.4")),
+        UsualLaw(("f = C Re^m (a/R)^p", "f = C Re^m")),
+    ),
+    "condensation": (UsualLaw(("Nu = C Re_eq^0.5 Pr^0.33",)),),
+    "flow-boiling": (UsualLaw(("h = C G^m q^n x^p", "h = C G^m x^p", "h = C q^n x^p", "h = C x^p")),),
+    "air-cooled": (
+        UsualLaw(("Nu = B Re^a Pr^(1/3)",)),
+        UsualLaw(("h = alpha Re^beta",)),
+        UsualLaw(("Eu = a Re^-b",)),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Fit:
+    result: PowerLawFit
+    samples: Samples
+    tubes: Labels
+    """The tube of each value."""
+    notes: list[str]
+
+    def extent(self, tube: str) -> str:
+        """The fitted range, in words."""
+        own = self.values_of(tube)
+        spans = {name: variable.values[own] for name, variable in self.samples.variables.items()}
+        return "; ".join(
+            f"{name} {significant(values.min())} to {significant(values.max())} {self.samples.units[name]}".strip()
+            for name, values in spans.items()
+        )
+
+    def values_of(self, tube: str) -> np.ndarray:
+        return (self.tubes == tube) | (tube == ALL_TUBES)
+
+    def deviations(self, tube: str) -> Deviations:
+        own = self.values_of(tube)
+        return Deviations.of(self.result.measured[own], self.result.fitted[own])
+
+
+def fit_law(
+    points: Points, text: str, *, per_tube: bool = False, weighted: bool = True, by_station: bool | None = None
+) -> Fit:
+    """Raises FitError if the points cannot give this law, and InputError if they lack its columns."""
+    law = parse_law(text)
+    found = samples(points, law.names, by_station)
+    tubes = points.tubes[found.rows]
+    per_tube = per_tube and len(set(tubes)) > 1
+    result = fit_power_law(
+        law, found.variables, tubes=tubes, per_tube=per_tube, points=found.rows.astype(str), weighted=weighted
+    )
+    return Fit(result, found, tubes, fit_notes(points, found, law.quantity, weighted))
+
+
+def fit_notes(points: Points, found: Samples, quantity: str, weighted: bool) -> list[str]:
+    """What a reader must know to trust the intervals."""
+    notes = []
+    if found.by_station and np.unique(found.rows).size == 1:
+        notes.append("All values are stations of one point, so the intervals lack the scatter between points.")
+    for name, unit in found.units.items():
+        if name in points and unit != points.unit(name):
+            notes.append(f"{name} is fitted as an absolute temperature. If it is a difference, head it with [{unit}].")
+    if found.dropped:
+        or_else = ", or the station is not two-phase" * is_two_phase(points)
+        notes.append(f"Values left out: {found.dropped}, where a column is empty or not above zero{or_else}.")
+    if not found.variables[quantity].has_U:
+        consequence = "the fit is unweighted, and its" if weighted else "the"
+        notes.append(f"Not every point has a U_{quantity}, so {consequence} intervals lack systematic errors.")
+    elif points.unstated:
+        notes.append(f"The intervals lack the errors of {listed(points.unstated)}, for which no accuracy is stated.")
+    return notes
+
+
+def _prandtl_exponent(points: Points) -> str:
+    """As Dittus and Boelter have it: 0.3 for a cooled stream, which is the usual one, and 0.4 for a heated one."""
+    wall, bulk = points.si("T_wi", "K"), points.si("T_b", "K")
+    heated = np.nanmedian(wall - bulk) > 0 if wall is not None and bulk is not None else np.all(points["heated"] == 1)
+    return "0.4" if heated else "0.3"
+
+
+def usual_fits(
+    points: Points, *, per_tube: bool | None = None, weighted: bool = True, by_station: bool | None = None
+) -> tuple[list[Fit], list[str]]:
+    """The laws that papers fit for this kind of section, and the reasons for those that the points cannot give.
+
+    Unless `per_tube` is given, each tube has its own constant where the law has no factor that tells tubes apart.
+    """
+    fits, refusals = [], []
+    for usual in USUAL_LAWS.get(points.kind or "", ()):
+        chosen = points.where(meets(points, usual.where)) if usual.where and "Re" in points else points
+        reasons: list[str] = []
+        quantity = usual.forms[0].split()[0]
+        if quantity not in points and f"{quantity}_1" not in points:
+            refusals.append(f"No law of {quantity} is fitted, as the points have no {quantity}.")
+            continue
+        for form in usual.forms:
+            text = form.format(n=_prandtl_exponent(points))
+            own_constants = "(a/R)" not in text if per_tube is None else per_tube
+            try:
+                fit = fit_law(chosen, text, per_tube=own_constants, weighted=weighted, by_station=by_station)
+            except (FitError, InputError) as error:
+                why = error.reason if isinstance(error, FitError) else str(error)
+                reasons.append(f"{text} is not fitted. {why}")
+                continue
+            if len(chosen) < len(points):
+                fit.notes.append(f"Only points with {usual.where} are fitted: {len(chosen)} of {len(points)}.")
+            fit.notes.extend(reasons[:1])
+            fits.append(fit)
+            break
+        else:
+            refusals += reasons[-1:]
+    return fits, refusals
+
+
+def estimate_cells(estimate: Estimate) -> dict[str, Cell]:
+    (low, high), (scatter_low, scatter_high) = estimate.interval, estimate.scatter_interval
+    return {"value": estimate.value, "low": low, "high": high, "scatter_low": scatter_low, "scatter_high": scatter_high}
+
+
+def fit_sheet(fits: list[Fit]) -> Sheet:
+    rows: list[dict[str, Cell]] = []
+    for fit in fits:
+        law = fit.result.law
+        constants = [(law.constant, tube, estimate) for tube, estimate in fit.result.constants.items()]
+        exponents = [(symbol, ALL_TUBES, estimate) for symbol, estimate in fit.result.exponents.items()]
+        for symbol, tube, estimate in constants + exponents:
+            deviations = fit.deviations(tube)
+            rows.append(
+                {
+                    "law": str(law),
+                    "parameter": symbol,
+                    "tube": tube or "all",
+                    **estimate_cells(estimate),
+                    "values": deviations.count,
+                    "mean_absolute_deviation [%]": 100 * deviations.mean_absolute,
+                    "weighted": "yes" if fit.result.weighted else "no",
+                    "fitted_range": fit.extent(tube),
+                }
+            )
+    return Sheet.of("fits", rows)
+
+
+def describe(fit: Fit) -> list[str]:
+    """The fitted equations, for a person to read."""
+    values = "local values" if fit.samples.by_station else "values"
+    return [
+        f"{tube + ': ' if tube else ''}{fit.result.equation(tube)}   ({fit.deviations(tube).count} {values}, "
+        f"mean absolute deviation {100 * fit.deviations(tube).mean_absolute:.1f} %; {fit.extent(tube)})"
+        for tube in fit.result.constants
+    ]

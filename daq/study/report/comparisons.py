@@ -1,0 +1,164 @@
+"""The points beside published correlations."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from daq.pipeline.records import Cell
+from daq.study.analysis.comparing import SI_UNITS, Compared, compare_points, summary
+from daq.study.analysis.points import Points
+from daq.study.analysis.sheet import Sheet
+from daq.study.report.document import Area, Block, Figure, Layer, Line, Marks, Panel, Part, Table, Text
+from daq.study.report.notation import label
+from daq.study.report.plots import by_tube, parity_limits, parity_lines
+from reduction.arrays import Bools
+from reduction.correlations.bundles import KIM_BANDS
+
+MOST_PANELS = 6
+_HEADINGS = {
+    "in_range": "in range",
+    "mean_deviation": "mean [%]",
+    "mean_absolute_deviation": "mean absolute [%]",
+    **{f"within_{band}": f"within {band}\N{NO-BREAK SPACE}% [% of values]" for band in (10, 20, 30)},
+    "out_of_range": "out of range",
+    "out_of_range_mean_absolute_deviation": "their mean absolute [%]",
+}
+
+
+def _curves(points: Points, chosen: Bools, quantity: str, compared: Sequence[Compared]) -> Panel:
+    """Each correlation is evaluated at each point's own conditions, and Nu is freed of most of its Pr."""
+    scaled = quantity == "Nu" and "Pr" in points
+    divisor = points["Pr"] ** 0.4 if scaled else np.ones(len(points))
+    Re, measured = points["Re"], points.si(quantity, SI_UNITS[quantity])
+    assert measured is not None
+    U = points.U(quantity)
+    with np.errstate(all="ignore"):
+        y = np.where(chosen & (measured > 0) & (Re > 0), measured / divisor, np.nan)
+        layers = by_tube(points, Re, y, None if U is None else U / points[quantity] * y)
+    if not chosen.all():  # the panel's title names the tube
+        layers = [replace(layer, label="Measured", style=0) for layer in layers]
+    for style, each in enumerate(compared, start=1):
+        order = np.flatnonzero(chosen[each.rows] & np.isfinite(each.predicted))
+        order = order[np.argsort(Re[each.rows[order]])]
+        x, curve, inside = Re[each.rows[order]], (each.predicted / divisor[each.rows])[order], each.in_range[order]
+        title = each.correlation.title
+        if inside.sum() > 1:
+            layers.append(Line(x, np.where(inside, curve, np.nan), title, style))
+        layers.append(Line(x, curve, title * bool(inside.sum() <= 1), style, "dotted"))
+    if points.kind == "air-cooled" and np.isfinite(y).any():
+        x = np.geomspace(Re[np.isfinite(y)].min(), Re[np.isfinite(y)].max(), 40)
+        bands = [band for band in KIM_BANDS if band.quantity == quantity]
+        layers += [Area(x, *band.edges(x), band.title, style) for style, band in enumerate(bands, start=3)]
+    return Panel("Re", "Nu / Pr^0.4" if scaled else label(quantity, SI_UNITS[quantity]), layers, "xy")
+
+
+def _curve_figures(points: Points, compared: Sequence[Compared]) -> Iterator[Block]:
+    """Coils and bundles get a panel each, since their correlations depend on their shape."""
+    apart = points.kind != "double-pipe" and len(points.tube_names) > 1
+    groups = list(points.split(points.tubes.tolist()))[:MOST_PANELS] if apart else [("", np.ones(len(points), bool))]
+    banded = [band.quantity for band in KIM_BANDS if points.kind == "air-cooled"]
+    for quantity in dict.fromkeys([*(each.quantity for each in compared), *banded]):
+        values = points.si(quantity, SI_UNITS[quantity])
+        if values is None or not ((values > 0) & (points["Re"] > 0)).any():
+            continue
+        own = [each for each in compared if each.quantity == quantity]
+        panels = [replace(_curves(points, chosen, quantity, own), title=tube) for tube, chosen in groups]
+        caption = (
+            f"{quantity} beside the correlations, which are dotted outside their ranges." if own else f"{quantity}."
+        )
+        caption += " Shaded: the ranges that Kim et al. (2003) give." * (quantity in banded)
+        yield Figure(f"{quantity}-correlations", caption, panels)
+
+
+def _parity_figures(points: Points, compared: Sequence[Compared]) -> Iterator[Block]:
+    for quantity in dict.fromkeys(each.quantity for each in compared):
+        own = [each for each in compared if each.quantity == quantity and np.isfinite(each.predicted).any()]
+        own = [each for each in own if each.in_range.any() or points.kind != "double-pipe"]
+        if not own:
+            continue
+        limits = parity_limits([values for each in own for values in (each.measured, each.predicted)], log=True)
+        hollow = not all(each.in_range.all() for each in own)
+        key: list[Layer] = [Marks(np.empty(0), np.empty(0), "Out of range", None, filled=False)] * hollow
+        name = label(quantity, SI_UNITS[quantity])
+        panels = [
+            Panel(
+                f"Measured {name}",
+                "Predicted",
+                [
+                    *by_tube(points, each.measured, each.predicted, rows=each.rows, filled=each.in_range),
+                    *key,
+                    *parity_lines(limits, 0.2),
+                ],
+                "xy",
+                each.correlation.title,
+                limits,
+            )
+            for each in own
+        ]
+        local = " local" * bool(own[0].stations.any())
+        yield Figure(
+            f"{quantity}-parity",
+            f"Predicted against measured{local} {quantity.replace('dP_friction', 'frictional pressure drop')}.",
+            panels,
+        )
+
+
+def _deviations(points: Points, compared: list[Compared]) -> Table:
+    titles = {each.correlation.name: each.correlation.title for each in compared}
+    sheet = summary(points, compared)
+    rows = []
+    for cells in sheet.rows:
+        row: dict[str, Cell] = dict(zip((column.name for column in sheet.columns), cells, strict=True))
+        shown = {"correlation": titles[str(row["correlation"])], "of": row["quantity"]}
+        shown |= {"tube": row["tube"]} if len(points.tube_names) > 1 else {}
+        rows.append(shown | {words: row[name] for name, words in _HEADINGS.items()})
+    caption = (
+        "Deviations, as (predicted − measured) / measured. Values outside a correlation's range are counted apart."
+        + " Heat transfer is compared station by station." * any(each.stations.any() for each in compared)
+    )
+    return Table(Sheet.of("deviations", rows, keep_empty=False), caption, formulas=["of"])
+
+
+def _closest(compared: Sequence[Compared], chosen: Bools) -> tuple[str, float] | None:
+    """The nearest of the correlations that have at least half of the chosen points' values in range."""
+    candidates = []
+    for each in compared:
+        found = each.deviations(chosen[each.rows] & each.in_range)
+        if found.count and 2 * found.count >= chosen[each.rows].sum():
+            candidates.append((each.correlation.title, found.mean_absolute))
+    return min(candidates, key=lambda candidate: candidate[1], default=None)
+
+
+def _findings(points: Points, compared: Sequence[Compared]) -> Iterator[str]:
+    """For all tubes together if one correlation is the closest to each of them, and else tube by tube."""
+    for kind, is_heat in (("Heat transfer", True), ("Pressure drop", False)):
+        own = [each for each in compared if (each.quantity in ("h", "Nu")) == is_heat]
+        best = {f"{kind}, {tube}": _closest(own, rows) for tube, rows in points.split(points.tubes.tolist())}
+        if len({found and found[0] for found in best.values()}) == 1:
+            best = {kind: _closest(own, np.ones(len(points), bool))}
+        for name, found in best.items():
+            if found:
+                yield f"{name}: {found[0]} (mean absolute deviation {100 * found[1]:.1f} %)"
+
+
+def correlations_part(points: Points, names: Sequence[str]) -> tuple[Part, list[str]]:
+    """The part, and its findings for the summary."""
+    if points.kind == "exchanger":
+        return Part("Comparison with correlations", []), []
+    compared, notes = compare_points(points, names)
+    blocks: list[Block] = [*_curve_figures(points, compared)] if "Re" in points else []
+    if compared := [each for each in compared if each.rows.size]:
+        blocks += [*_parity_figures(points, compared), _deviations(points, compared)]
+        rows: list[dict[str, Cell]] = [
+            {
+                "correlation": c.title,
+                "equation": c.equation.replace("; ", "\n"),
+                "range": c.range.replace("; ", "\n"),
+                "source": c.source,
+            }
+            for c in (each.correlation for each in compared)
+        ]
+        blocks.append(Table(Sheet.of("correlations", rows), "The correlations.", formulas=["equation", "range"]))
+    blocks += [Text([note]) for note in notes]
+    return Part("Comparison with correlations", blocks), list(_findings(points, compared))

@@ -1,0 +1,166 @@
+"""The figures that suit each kind of section."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import numpy as np
+
+from daq.study.analysis.points import Points
+from daq.study.analysis.wilson import stream_flows
+from daq.study.report.document import Block, Figure, Layer, Marks, Panel, Part, Table, Text
+from daq.study.report.measurements import key_columns, sheet_of
+from daq.study.report.notation import label, symbol
+from daq.study.report.plots import plain_panel, spread_over
+from daq.tables import Column
+from daq.wording import unit_text
+from reduction.arrays import Floats
+from reduction.correlations.conditions import station_names
+
+MOST_SETTINGS = 8
+
+
+def _plain(points: Points, x: str, y: str, words: str, log: Literal["", "x", "xy"] = "xy") -> Iterator[Block]:
+    if panel := plain_panel(points, x, y, log):
+        yield Figure(f"{y}-{x}", words + " Bars are 95 % uncertainties." * (points.U(y) is not None), [panel])
+
+
+def _matrix(points: Points, names: list[str], prefix: str = "") -> Floats:
+    return np.column_stack([points[prefix + name] for name in names])
+
+
+def _setting(points: Points, row: int, name: str, digits: int = 3) -> str:
+    value = float(f"{points[name][row]:.{digits}g}")
+    return f"{name} {value:g} {unit_text(points.unit(name))}".strip() if np.isfinite(value) else ""
+
+
+def _profiles(points: Points, names: list[str], places: list[float], flow: str) -> list[Layer]:
+    """A few points' values against their places, from the least flow to the greatest."""
+    values, layers = _matrix(points, names), []
+    for style, row in enumerate(spread_over(points, flow)):
+        tube = f"{points.tubes[row]}, " * (len(points.tube_names) > 1)
+        name = tube + ", ".join(filter(None, [f"no. {points.texts('point')[row]}", _setting(points, row, flow)]))
+        layers.append(Marks(np.array(places), values[row], name, style, joined=True))
+    return list(layers) if np.isfinite(values).any() else []
+
+
+def _along(points: Points, flow: str) -> Iterator[Block]:
+    names = station_names(points.columns, "h")
+    places = list(np.arange(1.0, len(names) + 1))
+    if len(names) > 1 and (layers := _profiles(points, names, places, flow)):
+        panel = Panel(
+            "Station, from the inlet", label("h", points.unit("h_1")), layers, x_ticks=places[:: 1 + len(names) // 13]
+        )
+        yield Figure("h-along", "The local coefficient along the tube, at some of the points.", [panel])
+
+
+def _round(points: Points, stem: str, y_label: str, flow: str, caption: str) -> Iterator[Block]:
+    found = (re.fullmatch(rf"{stem}_(\d+)", name) for name in points.columns)
+    angles = dict(sorted((float(each[1]), each[0]) for each in found if each))
+    if len(angles) > 1 and (layers := _profiles(points, list(angles.values()), list(angles), flow)):
+        ticks = list(range(0, int(max(angles)) + 1, 45))
+        yield Figure("round-the-tube", caption, [Panel("Angle from the top (°)", y_label, layers, x_ticks=ticks)])
+
+
+def _against_quality(points: Points) -> Iterator[Block]:
+    """Each point's stations are joined. One tube's points are told apart by G, and several tubes' by tube."""
+    count = min(len(station_names(points.columns, stem)) for stem in ("h", "x"))
+    if not count:
+        yield from _plain(points, "x", "h", "The coefficient against the quality.", "")
+        return
+    h, x = (_matrix(points, station_names(points.columns, stem)[:count]) for stem in ("h", "x"))
+    U = _matrix(points, station_names(points.columns, "h")[:count], "U_")
+    keys = [_setting(points, row, "G", 2) or "Measured" for row in range(len(points))]
+    groups = sorted(points.split(keys), key=lambda group: points["G"][group[1]][0])
+    if len(points.tube_names) > 1 or len(groups) > MOST_SETTINGS:
+        groups = list(points.split(points.tubes.tolist()))
+
+    def parted(values: Floats) -> Floats:
+        return np.column_stack([values, np.full(len(values), np.nan)]).ravel()
+
+    with_bars = h.size <= 100 and np.isfinite(U).any() and points.unit("U_h_1") == points.unit("h_1")
+    layers = [
+        Marks(parted(x[own]), parted(h[own]), key, style, parted(U[own]) if with_bars else None, joined=True)
+        for style, (key, own) in enumerate(groups)
+    ]
+    caption = "The local coefficient against the quality. A line joins the stations of one point."
+    panel = Panel(label("Quality x", points.unit("x_1")), label("h", points.unit("h_1")), layers)
+    yield Figure("h-x", caption + " Bars are 95 % uncertainties." * bool(with_bars), [panel])
+
+
+def _single_phase(points: Points) -> Iterator[Block]:
+    yield from _plain(points, "Re", "Nu", "The Nusselt number against the Reynolds number.")
+    yield from _plain(points, "Re", "f", "Darcy's friction factor against the Reynolds number.")
+    yield from _plain(points, "Re", "h", "The heat-transfer coefficient against the Reynolds number.")
+    yield from _along(points, "Re")
+
+
+def _coil(points: Points) -> Iterator[Block]:
+    yield from _single_phase(points)
+    caption = (
+        "The apparent Nusselt number round the tube; 90° is the coil's outer side. Conduction in the wall flattens it."
+    )
+    yield from _round(points, "Nu_ring", "Apparent Nu", "Re", caption)
+    yield from _plain(points, "Re", "ring_ratio", "The ratio of the outer side's apparent Nu to the inner side's.", "")
+    if "ring_ratio" in points:
+        sheet = sheet_of("ring", points, ["Re", "ring_ratio", "ring_peak_angle", "h_outer", "UA"], {})
+        yield Table(sheet, "The ring's ratio of outer to inner Nu and the angle of its peak, and the bath side.")
+
+
+def _two_phase(points: Points) -> Iterator[Block]:
+    yield from _against_quality(points)
+    yield from _plain(points, "G", "h", "The mean coefficient against the mass flux.", "")
+    yield from _plain(points, "G", "dP", "The whole pressure drop against the mass flux.", "")
+
+
+def _condensation(points: Points) -> Iterator[Block]:
+    yield from _two_phase(points)
+    yield from _plain(points, "G", "dP_friction", "The frictional part of the pressure drop.", "")
+
+
+def _boiling(points: Points) -> Iterator[Block]:
+    yield from _two_phase(points)
+    middle = (len(station_names(points.columns, "h")) + 1) // 2
+    caption = f"The local coefficient round the tube at station {middle}, at some of the points."
+    yield from _round(points, f"h_{middle}", label("h", points.unit("h_1")), "G", caption)
+
+
+def _air_cooled(points: Points) -> Iterator[Block]:
+    yield from _plain(points, "Re", "Nu", "The Nusselt number, with the fins' efficiency, against the Reynolds number.")
+    yield from _plain(points, "Re", "dP", "The air's pressure drop against the Reynolds number.")
+
+
+def _exchanger(points: Points) -> Iterator[Block]:
+    for flow in stream_flows(points):
+        yield from _plain(points, flow, "UA", f"The overall conductance against {flow}.", "")
+        yield from _plain(points, flow, "dP" + flow[1:], f"The stream's pressure drop against {flow}.")
+    yield from _plain(points, "NTU", "effectiveness", "The effectiveness against the number of transfer units.", "")
+
+
+def _any_columns(points: Points) -> Iterator[Block]:
+    numbered = points.with_column(Column("point in order"), np.arange(1.0, len(points) + 1))
+    for name in key_columns(points)[:4]:
+        yield from _plain(numbered, "point in order", name, f"{symbol(name)} at each point.", "")
+
+
+_FIGURES: dict[str | None, Callable[[Points], Iterator[Block]]] = {
+    "double-pipe": _single_phase,
+    "coil": _coil,
+    "condensation": _condensation,
+    "flow-boiling": _boiling,
+    "air-cooled": _air_cooled,
+    "exchanger": _exchanger,
+}
+
+
+def _against_truth(points: Points) -> Iterator[str]:
+    for name in (name.removeprefix("true_") for name in points.columns if name.startswith("true_")):
+        found, truth = (points.si(each, points.unit(name)) for each in (name, f"true_{name}"))
+        if found is not None and truth is not None and np.isfinite(errors := np.abs(found / truth - 1)).any():
+            yield f"The reduced {name} is at most {100 * np.nanmax(errors):.2f} % from the simulated plant's own."
+
+
+def results_part(points: Points) -> Part:
+    blocks = list(_FIGURES.get(points.kind, _any_columns)(points)) or list(_any_columns(points))
+    truths = list(_against_truth(points)) if points.simulated else []
+    return Part("Results", [*blocks, *([Text(truths)] if truths else [])])

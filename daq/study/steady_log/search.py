@@ -1,0 +1,107 @@
+"""Passes a log through the gate."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from daq.study.steady_log.trace import Trace
+from daq.tables import iso_times
+from daq.tables.logs import Block, Log
+from reduction.steady import Averaging, Gate, Notice, Point, Tolerance, Window, Windower
+from reduction.steady.wording import duration
+from reduction.units import Unit
+
+
+@dataclass(frozen=True)
+class DatedPoint:
+    """`start` and `end` are clock times, and empty where the log has no date."""
+
+    point: Point
+    start: str
+    end: str
+
+
+class Search:
+    """The steady points of one log, and what is needed to draw them or to say why there are none.
+
+    `readings` and `means` (of the windows) hold the watched columns, in the order of `tolerances`.
+    """
+
+    def __init__(self, origin: str, log: Log, averaging: Averaging, tolerances: Mapping[str, Tolerance]) -> None:
+        self.origin, self.columns, self.tolerances = origin, log.columns, tolerances
+        names = [column.name for column in log.columns]
+        self.watched = [names.index(name) for name in tolerances]
+        self.points: list[DatedPoint] = []
+        self.readings, self.means = Trace(len(tolerances)), Trace(len(tolerances))
+        self._log, self._averaging = log, averaging
+        self._windower = Windower(names, averaging, None, tolerances)
+        self._gate = Gate(names, averaging, tolerances, {column.name: Unit(column.unit) for column in log.columns})
+        self._recent: list[tuple[int, Block]] = []  # by first scan, as far back as a point can begin
+        self._notices: dict[tuple[str, str | None], tuple[Notice, int]] = {}
+        self._scans = self._windows = self._best_count = 0
+        self._length = 0.0
+        self._last_reason: str | None = None
+
+    def run(self, show: Callable[[float], None]) -> None:
+        """Read the log to its end, calling `show` with the fraction done."""
+        for block in self._log.blocks():
+            oldest = self._length - self._averaging.point_length - self._averaging.window
+            self._recent = [(first, each) for first, each in self._recent if each.t[-1] >= oldest]
+            self._recent.append((self._scans, replace(block, values=np.empty(0), texts=())))
+            self.readings.add(block.t, block.values[:, self.watched])
+            self._judge(self._windower.feed(block.t, block.values, self._scans))
+            self._scans, self._length = self._scans + len(block.t), float(block.t[-1])
+            show(self._log.fraction)
+        self._judge(self._windower.finish())
+
+    @property
+    def warnings(self) -> list[str]:
+        """The reader's warnings, and the first notice of each kind that bears on the points."""
+        notices = [
+            notice.message + (f" This happens {times} times." if times > 1 else "")
+            for notice, times in self._notices.values()
+        ]
+        return [*self._log.warnings, *(f"{self.origin}: {text}" for text in notices)]
+
+    def why_none(self) -> str:
+        """The likeliest reason for finding no point, with its cure."""
+        window, repeats = self._averaging.window, self._averaging.repeats
+        spacing = float(np.median(np.diff(self.readings.t))) if self._scans > 1 else 0.0
+        spacing = min(spacing, self._length / max(self._scans - 1, 1))  # the trace of a long log is thinned
+        if spacing > window:
+            return f"Its rows are {duration(spacing)} apart, and a window is {duration(window)}: lengthen --window."
+        if self._windows < repeats:
+            return (
+                f"It fills {self._windows} windows of {duration(window)}, and a point needs {repeats}: "
+                "lower --repeats or shorten --window."
+            )
+        why = self._last_reason or "windows lacked scans"
+        return f"The count reached {self._best_count} of {repeats}. The last reason to wait: {why}."
+
+    def _judge(self, windows: Sequence[Window]) -> None:
+        for window in windows:
+            verdict = self._gate.judge(window)
+            self._windows += window.scans > 0
+            if not self.points:
+                self._best_count = max(self._best_count, self._gate.status.count)
+                self._last_reason = self._gate.status.reason or self._last_reason
+            for notice in verdict.notices:
+                if notice.kind in ("gap", "dead", "slow"):
+                    first, times = self._notices.get((notice.kind, notice.channel), (notice, 0))
+                    self._notices[notice.kind, notice.channel] = (first, times + 1)
+            if point := verdict.point:
+                clock = self._clock(point.t_start, point.first_scan), self._clock(point.t_end, point.last_scan)
+                self.points.append(DatedPoint(replace(point, windows=()), *clock))
+        if windows:
+            middles = np.array([(window.t_start + window.t_end) / 2 for window in windows])
+            self.means.add(middles, np.array([window.mean[self.watched] for window in windows]))
+
+    def _clock(self, edge: float, scan: int) -> str:
+        """The clock time of a point's edge, from the `scan` next to it, since the clock may jump elsewhere."""
+        first, block = next((first, block) for first, block in reversed(self._recent) if first <= scan)
+        row = scan - first
+        if block.time is None:
+            return ""
+        time = block.time[row : row + 1] + np.timedelta64(round((edge - block.t[row]) * 1e6), "us")
+        return iso_times(time, None if block.offset is None else block.offset[row : row + 1])[0]

@@ -1,0 +1,242 @@
+"""Finds the columns that hold a log's time."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.tables import Column, find_column
+from daq.tables.logs.cells import is_time
+from daq.tables.logs.clocks import (
+    HHMMSS,
+    Clock,
+    fields_clock,
+    find_epoch,
+    number_clock,
+    seconds_in,
+    stamp_clock,
+    unit_of,
+    usual_step,
+    with_fraction,
+)
+from daq.tables.logs.findings import listed, shown
+from daq.tables.logs.numbers import Notation
+from daq.tables.logs.rows import as_text, matching
+from daq.tables.logs.source import Chunk, Contents, Source
+from daq.tables.logs.stamps import Stamps
+from reduction.arrays import Floats
+
+_TIME_NAME = re.compile(
+    r"time|elapsed|zeit|时间|時間|時刻|시간|время"
+    r"|(^|[\W_])(tempo|tiempo|temps|tijd|tid|czas|čas|aika|date|datum|epoch|unix|utc|clock|duration|x_value)([\W_]|$)"
+    r"|^(t|ts|sec(ond)?s?|minutes|hours|millis(econds)?|ms)([\W_]+(s|sec|ms|min|h))?$",
+    re.IGNORECASE,
+)
+_TEMPERATURES = ("T", "Ts", "T_s", "T_h", "T_min")
+_FRACTIONS = {"fractional seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "milliseconds": 1e-3}
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    elapsed: Clock | None
+    """What gives `t`. None with --interval."""
+    calendar: Clock | None
+    """What gives `time`, if anything does."""
+    replaced: frozenset[int]
+    """The file's own time columns."""
+
+
+def names_time(column: Column) -> bool:
+    """Whether a column's name and unit are those of a time."""
+    named = bool(_TIME_NAME.search(column.name)) and column.name not in _TEMPERATURES
+    return named and (not column.unit or unit_of(column) is not None)
+
+
+def _runs_one_way(values: Floats) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    forward, back = (steps > 0).sum(), (steps < 0).sum()
+    return bool(np.isfinite(values).any()) and (not len(steps) or max(forward, back) > 3 * min(forward, back))
+
+
+class _Search:
+    def __init__(self, source: Source, contents: Contents, notations: Sequence[Notation], sample: Chunk) -> None:
+        self._source, self._contents, self._notations, self._sample = source, contents, notations, sample
+        self._columns = contents.columns
+        self._shapes = {index: shape for index in range(len(self._columns)) if (shape := self._shape(index))}
+        if set(self._shapes.values()) == {"date"}:
+            self._shapes |= {index: "time" for index in range(len(self._columns)) if self._is_hhmmss(index)}
+
+    def _is_hhmmss(self, index: int) -> bool:
+        if index in self._shapes or not names_time(self._columns[index]):
+            return False
+        cells = as_text(self._sample.cells[index])
+        return bool(matching(cells, HHMMSS).any() and matching(cells, r"^([012]?\d[0-5]\d[0-5]\d|\d{0,4})$").all())
+
+    def _shape(self, index: int) -> str | None:
+        """Whether a column holds a "date", a "time" of day or "both"."""
+        column, cells = self._columns[index], self._sample.cells[index]
+        if column.kind == "number" and not _TIME_NAME.search(column.name):
+            return None
+        texts = [text for text in as_text(cells[:: len(cells) // 20 + 1]).to_pylist() if text]
+        if 2 * sum(is_time(text) or bool(re.fullmatch(r"20\d{12}", text)) for text in texts) <= len(texts):
+            return None
+        stamps = Stamps.of(as_text(cells))
+        if not stamps.has_date().any() or all(date.startswith(("1899", "1900")) for date in stamps.dates):
+            return "time"
+        return "both" if np.nan_to_num(stamps.seconds).any() else "date"
+
+    def _stamp_columns(self, index: int) -> tuple[int, ...]:
+        """This column, with its other half if it has one."""
+        other = {"date": "time", "time": "date"}.get(self._shapes[index])
+        halves = [each for each, shape in self._shapes.items() if shape == other]
+        if not halves:
+            return (index,)
+        nearest = min(halves, key=lambda each: abs(each - index - (0.5 if other == "time" else -0.5)))
+        return (index, nearest) if other == "time" else (nearest, index)
+
+    def clock(self, index: int) -> Clock:
+        if index in self._shapes:
+            clock = stamp_clock(self._source, self._contents, self._stamp_columns(index), self._sample)
+        else:
+            own = self._contents.time_unit if index == self._contents.time_column else None
+            stated = (self._source.options.time_unit or own or "").casefold() or None
+            clock = number_clock(index, self._columns[index], self._notations[index], self._sample, stated)
+        for other, column in enumerate(self._columns):
+            size = _FRACTIONS.get(column.name.casefold())
+            if size and other != index and column.kind == "number" and np.all(~(self._values(other) * size >= 1)):
+                return with_fraction(clock, other, self._notations[other], size)
+        return clock
+
+    def calendar_fields(self) -> Clock | None:
+        """Year, month, day, hour, minute and second, each in its own column."""
+        found = [find_column(self._columns, name) for name in ("year", "month", "day", "hour", "minute", "second")]
+        indices = tuple(index for index in found if index is not None)
+        return fields_clock(indices) if len(indices) == len(found) else None
+
+    def _values(self, index: int) -> Floats:
+        return self._notations[index].read(self._sample.cells[index])[0]
+
+    def stamped(self) -> int | None:
+        """The best column of dates and times: one that changes, and that has a date."""
+
+        def rank(index: int) -> tuple[bool, int]:
+            shape = self._shapes[index]
+            constant = shape != "date" and len(self._sample.cells[index].unique()) == 1 < len(self._sample.lines)
+            return constant, ("both", "date", "time").index(shape)
+
+        return min(self._shapes, key=rank, default=None)
+
+    def counted(self) -> list[int]:
+        """The columns of numbers that may be times, the best first."""
+        found, last_resort = [], []
+        for index, column in enumerate(self._columns):
+            named = names_time(column) or (column.name in _TEMPERATURES and seconds_in(column.unit) is not None)
+            first = (index == 0 or column.name == f"column_{index + 1}") and (
+                not column.unit or unit_of(column) is not None
+            )
+            if column.kind == "text" or index in self._shapes or not (named or first or column.name == "T"):
+                continue
+            values = self._values(index)
+            if not _runs_one_way(values):
+                continue
+            if named or (first and (column.unit or find_epoch(values, None))):
+                found.append(index)
+            elif _counts_up(column, values) and not self._shapes:
+                last_resort.append(index)
+        return sorted(found or last_resort, key=lambda index: self._columns[index].header != "t [s]")
+
+    def other_stamps(self, clock: Clock) -> set[int]:
+        """Further columns that repeat the date, or the time of day, or count the time elapsed."""
+        return {
+            index
+            for index in self._shapes
+            if index not in clock.columns and _TIME_NAME.search(self._columns[index].name)
+        }
+
+    def agrees(self, one: Clock, other: Clock) -> bool:
+        """Whether two clocks take the same steps, as far as the coarser one can show."""
+        first, second = one.read(self._sample)[0], other.read(self._sample)[0]
+        both = np.isfinite(first) & np.isfinite(second)
+        coarse = max(usual_step(first), usual_step(second))
+        if both.sum() < 2 or not usual_step(first):
+            return True
+        apart = np.abs(first - first[both][0] - second + second[both][0])[both][:500]
+        return bool(np.median(apart) <= coarse + 0.02 * np.median(np.abs(first - first[both][0])[both][:500]))
+
+    def distinct_times(self, clock: Clock) -> int:
+        return len(np.unique(clock.read(self._sample)[0]))
+
+
+def _counts_up(column: Column, values: Floats) -> bool:
+    """A bare T is a temperature, unless it takes even steps from zero."""
+    steps, usual = np.diff(values), usual_step(values)
+    from_zero = column.header == "T" and usual > 0 and values[0] <= usual
+    return bool(from_zero and np.mean(np.abs(steps - usual) < 0.01 * usual) > 0.8)
+
+
+def _named_column(source: Source, columns: Sequence[Column]) -> int | None:
+    name = source.options.time_column
+    if name is None:
+        return None
+    index = find_column(columns, name)
+    if index is None and name.isdecimal() and 0 < int(name) <= len(columns):
+        index = int(name) - 1
+    if index is None:
+        known = listed([column.name for column in columns])
+        raise InputError(f"{source.origin} has no column {shown(name)}. Give --time-column one of {known}.")
+    return index
+
+
+def _refuse_unknown_unit(unit: str | None) -> None:
+    if unit and seconds_in(unit) is None and unit.casefold() not in ("unix", "excel", "labview"):
+        raise InputError(f"--time-unit: {shown(unit)} is not known. Give s, ms, min, h, d, unix, excel or labview.")
+
+
+def _candidates(source: Source, contents: Contents, search: _Search) -> list[Clock]:
+    named = _named_column(source, contents.columns)
+    if named is not None or contents.time_column is not None:
+        indices = [contents.time_column if named is None else named]
+    elif fields := search.calendar_fields():
+        return [fields]
+    else:
+        indices = [search.stamped(), *search.counted()]
+    return [search.clock(index) for index in indices if index is not None]
+
+
+def find_time_columns(source: Source, contents: Contents, notations: Sequence[Notation], sample: Chunk) -> TimeColumns:
+    """Choose what gives `t` and what gives `time`, or stop with the flag that would."""
+    _refuse_unknown_unit(source.options.time_unit)
+    search = _Search(source, contents, notations, sample)
+    clocks = [clock for clock in _candidates(source, contents, search) if np.isfinite(clock.read(sample)[0]).any()]
+    if not clocks:
+        if source.options.interval:
+            return TimeColumns(None, None, frozenset())
+        raise InputError(
+            f"{source.origin}: no column was found to hold the time. Name it with --time-column (the columns are "
+            f"{listed([column.name for column in contents.columns])}), or give the time between rows with --interval."
+        )
+    main = next((clock for clock in clocks if clock.dated), clocks[0])
+    own = [clock for clock in clocks if _is_ours(contents.columns, clock)]
+    same = [clock for clock in clocks if clock is main or clock in own or not main.usable or search.agrees(main, clock)]
+    usable = [clock for clock in same if clock.usable]
+    replaced = (
+        frozenset(index for clock in same for index in clock.columns)
+        | search.other_stamps(main)
+        | ({0} if own else set())
+    )
+    if main.doubt and not usable and not source.options.interval:
+        raise InputError(f"{source.origin}: {main.doubt}")
+    if main.doubt and not source.options.start:
+        source.findings.note(f"{main.doubt} Until then, `time` stays empty.")
+    if source.options.interval:
+        return TimeColumns(None, main if main.dated else None, replaced)
+    # The finest clock gives t, and among equals the one with the date.
+    elapsed = own[0] if own else max(usable, key=lambda clock: (search.distinct_times(clock), clock is main))
+    return TimeColumns(elapsed, main if main.dated else None, replaced)
+
+
+def _is_ours(columns: Sequence[Column], clock: Clock) -> bool:
+    """Whether this is the `t [s]` of a table that heatrig wrote, which holds whatever the wall clock did."""
+    return clock.columns == (1,) and [column.header for column in columns[:2]] == ["time", "t [s]"]

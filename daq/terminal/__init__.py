@@ -1,6 +1,0 @@
-"""A run as the terminal shows it: a live view, or plain log lines where there is no terminal."""
-
-from daq.terminal.points import show_points
-from daq.terminal.watching import watching
-
-__all__ = ["show_points", "watching"]

@@ -1,0 +1,64 @@
+"""Reads a simulated rig through its real drivers, at the end of each step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.live.simulation.simulation import Simulation
+from daq.rig import example_text, parse_rig
+
+
+@dataclass
+class Plateau:
+    values: dict
+    """Means of the channels and their results, in SI."""
+    truth: dict
+    status: str
+    flags: set
+
+
+def edited(example, *changes, more=""):
+    text = example_text(example)
+    for old, new in changes:
+        assert old in text, old
+        text = text.replace(old, new)
+    return text + more
+
+
+class Reader:
+    def __init__(self, simulation):
+        self.simulation = simulation
+        self.drivers = [(each.create(), each.channels) for each in simulation.rig.instruments.values()]
+
+    def __enter__(self):
+        for driver, _ in self.drivers:
+            driver.connect()
+        return self
+
+    def __exit__(self, *error):
+        for driver, _ in self.drivers:
+            driver.close()
+
+    def scan(self, t):
+        self.simulation.advance(t)
+        raw = dict(self.simulation.manual)
+        for driver, channels in self.drivers:
+            raw |= {name: reading.value for name, reading in zip(channels, driver.read(), strict=True)}
+        return raw
+
+    def plateau(self, *times):
+        model, scans = self.simulation.rig.model, [self.scan(t) for t in times]
+        calibrated = model.calibrate({name: np.array([scan[name] for scan in scans]) for name in scans[0]}, len(scans))
+        means = {name: values.mean(keepdims=True) for name, values in calibrated.values.items()}
+        results = model.reduce(means)
+        flags = {f"{name}: {reason}" for name, reasons in calibrated.quality.items() for reason in reasons}
+        values = {name: float(value[0]) for name, value in (means | results.values).items()}
+        status = model.balance_status(results)[0] if model.has_balance else ""
+        return Plateau(values, dict(self.simulation.truth), status, flags | set(results.flags))
+
+
+def rehearse(text, files=None, scans=12):
+    with Simulation(parse_rig(text, files or {})) as simulation, Reader(simulation) as reader:
+        assert simulation.notices == []
+        ends = simulation.hold * np.arange(1, simulation.steps + 1)
+        return [reader.plateau(*(end - 5 * np.arange(scans, 0, -1))) for end in ends]
