@@ -10,7 +10,7 @@ from daq.errors import HeatrigError, InputError
 
 if TYPE_CHECKING:
     from daq.live.api.client import Client
-    from daq.study.frames import read_log, read_session, reduce_points
+    from daq.study.dataframes import read_log, read_session, reduce_points
     from daq.tables import Column
     from daq.tables.logs import Chunk, Contents, Source
 
@@ -32,7 +32,7 @@ _HOMES = {
     "Client": "daq.live.api.client",
     "Column": "daq.tables",
     **dict.fromkeys(("Chunk", "Contents", "Source"), "daq.tables.logs"),
-    **dict.fromkeys(("read_log", "read_session", "reduce_points"), "daq.study.frames"),
+    **dict.fromkeys(("read_log", "read_session", "reduce_points"), "daq.study.dataframes"),
 }
 
 

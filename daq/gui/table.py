@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QTableVie
 from daq.gui.text import LEFT, RIGHT, one_line, tooltip
 from daq.gui.theme import Theme
 from daq.gui.verdict import Tone
-from daq.tables.formulas import guard
+from daq.tables.csv_guard import guard
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

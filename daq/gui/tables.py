@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 
-from daq.gui.campaign import Row, cell
 from daq.gui.feeds import Frame
+from daq.gui.plotted import Row, cell
 from daq.gui.table import Cell, Heading, Table
 from daq.gui.text import with_unit
 from daq.gui.theme import Theme

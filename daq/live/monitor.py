@@ -15,10 +15,10 @@ from daq.live.snapshot import Snapshot
 from daq.live.status import ChannelState, InstrumentState, Status
 from daq.pipeline.actions import Reject
 from daq.pipeline.history import Envelope, History
-from daq.pipeline.output import Output, ScanValues
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.records import Cell, Event, Point
 from daq.pipeline.scans import clock_texts
+from daq.pipeline.step import ScanValues, Step
 
 KEPT_EVENTS = 5000
 KEPT_SPANS = 5000
@@ -67,22 +67,22 @@ class Monitor:
                 self.event_count += 1
                 self._events.append((self.event_count, event))
 
-    def publish(self, pipeline: Pipeline, output: Output) -> None:
+    def publish(self, pipeline: Pipeline, step: Step) -> None:
         """Take in what the pipeline has just made of a scan or an action."""
-        self.add(output.points, output.events)
+        self.add(step.points, step.events)
         model = pipeline.current.rig.model
         names = tuple(model.units)
-        if output.scans:
-            rows = np.array([output.scans[name] for name in names]).T
-            self._values, self._scanned_at = output.scans, time.monotonic()
+        if step.scans:
+            rows = np.array([step.scans[name] for name in names]).T
+            self._values, self._scanned_at = step.scans, time.monotonic()
         with self._guard:
             if self._history.names != names:
                 self._history = History(names, pipeline.current.rig.scan_period)
-            if output.scans:
-                self._history.add(output.scans.scans.t, rows)
-            if output.windows:
-                self._mark_steady(output)
-            self._rejections = list(pipeline.controls.rejections)
+            if step.scans:
+                self._history.add(step.scans.scans.t, rows)
+            if step.windows:
+                self._mark_steady(step)
+            self._rejections = list(pipeline.operator.rejections)
             self.snapshot = Snapshot.of(pipeline, self._values)
         self.ready.set()
 
@@ -157,9 +157,9 @@ class Monitor:
         scale, offset = (np.array([getattr(units[name], part) for name in names]) for part in ("scale", "offset"))
         return Envelope(envelope.t, (envelope.low - offset) / scale, (envelope.high - offset) / scale)
 
-    def _mark_steady(self, output: Output) -> None:
-        assert output.windows
-        for window, steady in zip(output.windows.windows, output.windows.steady, strict=True):
+    def _mark_steady(self, step: Step) -> None:
+        assert step.windows
+        for window, steady in zip(step.windows.windows, step.windows.steady, strict=True):
             if steady:
                 joins = self._steady and self._steady[-1][1] == window.t_start
                 self._steady.append((self._steady.pop()[0] if joins else window.t_start, window.t_end))

@@ -8,10 +8,10 @@ from dataclasses import replace
 from daq.live.acquisition.clock import Stamp
 from daq.live.monitor import Monitor
 from daq.pipeline.actions import Action, Entry
-from daq.pipeline.output import Output
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.records import Event, News
 from daq.pipeline.scans import Scans
+from daq.pipeline.step import Step
 from daq.session.disk import LOW_SPACE, free_space
 from daq.session.writer import SessionWriter
 from daq.wording import count
@@ -63,16 +63,16 @@ class Recorder:
             self.writer.add_results([], events)
             self.monitor.add(events=events)
 
-    def _reduce(self, item: Scans | Entry) -> Output:
+    def _reduce(self, item: Scans | Entry) -> Step:
         # An action is stored with what it causes, so that no kill leaves a capture without its point.
         unstored = item if isinstance(item, Entry) else None
         try:
-            output = self.pipeline.push(item)
-            self.writer.add_results(output.points, output.events, unstored)
+            step = self.pipeline.push(item)
+            self.writer.add_results(step.points, step.events, unstored)
             unstored = None
-            self.points += len(output.points)
+            self.points += len(step.points)
             self.monitor.health = replace(self.monitor.health, scans=self.writer.scans, points=self.writer.points)
-            self.monitor.publish(self.pipeline, output)
+            self.monitor.publish(self.pipeline, step)
         except Exception as error:
             if not self.monitor.ready.is_set():
                 raise
@@ -83,11 +83,11 @@ class Recorder:
                 message = f"Reduction failed with {error!r}. Raw scans are still stored, and can be replayed."
                 self.observe([("reduction failed", "alarm", message, "")])
             self._reduction_error = repr(error)
-            return Output()
-        if self._reduction_error and output.windows:
+            return Step()
+        if self._reduction_error and step.windows:
             self._reduction_error = None
             self.observe([("reduction restored", "info", "Reduction works again.", "")])
-        return output
+        return step
 
     def _watch_storage(self) -> None:
         before, self._storage_trouble = self._storage_trouble, self.writer.trouble

@@ -23,7 +23,7 @@ from daq.pipeline.wiring import instrument_columns
 from daq.rig import Rig
 from daq.session import lock
 from daq.session.disk import folder_warning
-from daq.session.resume import Earlier, earlier_runs
+from daq.session.resume import ResumeState, earlier_runs
 from daq.session.versions import library_versions
 from daq.session.writer import SessionWriter, create_session, remove_session
 
@@ -53,7 +53,7 @@ class Run:
     """One thread calls `acquire`. Any other may read `monitor`, `submit` an action or `stop` the run."""
 
     def __init__(
-        self, rig: Rig, options: RunOptions, scanner: Scanner, simulation: "Simulation | None", earlier: Earlier
+        self, rig: Rig, options: RunOptions, scanner: Scanner, simulation: "Simulation | None", earlier: ResumeState
     ) -> None:
         self.rig = rig
         self.monitor = Monitor(earlier.path, simulated=options.simulate or rig.simulated)
@@ -71,11 +71,11 @@ class Run:
         """Record the start, with all that a replay needs to know of the rig."""
         rig, earlier, simulation = self.rig, self._earlier, self._simulation
         pipeline = Pipeline(lambda revision: rig, str(earlier.path))
-        pipeline.restore(earlier.entries, [*earlier.points, *earlier.owed.points])
+        pipeline.restore(earlier.entries, [*earlier.points, *earlier.unstored.points])
         self.monitor.add(earlier.points, earlier.events)
         self.earlier_events = self.monitor.event_count
-        writer.add_results(earlier.owed.points, earlier.owed.events)
-        self.monitor.add(earlier.owed.points, earlier.owed.events)
+        writer.add_results(earlier.unstored.points, earlier.unstored.events)
+        self.monitor.add(earlier.unstored.points, earlier.unstored.events)
         self._recorder = Recorder(writer, pipeline, self.monitor, self._schedule.first)
         if earlier.new_revision:
             writer.add_revision(earlier.revision, rig.origin, rig.text, rig.files)
@@ -230,7 +230,7 @@ def open_run(rig: Rig, session: Path, options: RunOptions) -> Iterator[Run]:
 
 
 @contextlib.contextmanager
-def _open_writer(earlier: Earlier) -> Iterator[SessionWriter]:
+def _open_writer(earlier: ResumeState) -> Iterator[SessionWriter]:
     """A new session whose run fails before its first scan is removed, so that the same command can be tried again."""
     if not earlier.exists:
         create_session(earlier.path)

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from daq.live.status import BalanceState, ChannelState, Figure, GateState
-from daq.pipeline.controls import ManualReading
-from daq.pipeline.output import Balance, ScanValues
+from daq.pipeline.operator import ManualReading
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.rows import number, shown_channels
+from daq.pipeline.step import Balance, ScanValues
 from daq.rig import Rig
 from reduction.steady import GateStatus, Tolerance
 
@@ -32,20 +32,20 @@ class Snapshot:
 
     @classmethod
     def of(cls, pipeline: Pipeline, values: ScanValues | None) -> Self:
-        stretch, controls = pipeline.current, pipeline.controls
-        alarms = list(stretch.limits.active.values())
-        if stretch.balance and stretch.balance.status == "failed" and not stretch.balance.provisional:
+        segment, operator = pipeline.current, pipeline.operator
+        alarms = list(segment.limits.active.values())
+        if segment.balance and segment.balance.status == "failed" and not segment.balance.provisional:
             alarms.append("The heat balance fails")
         return cls(
-            stretch.rig,
-            values if values and values.model is stretch.rig.model else None,
-            stretch.gate.status,
-            stretch.balance,
-            stretch.means,
-            stretch.tolerances,
-            controls.excluded(stretch.rig),
-            dict(controls.manual),
-            controls.label,
+            segment.rig,
+            values if values and values.model is segment.rig.model else None,
+            segment.gate.status,
+            segment.balance,
+            segment.means,
+            segment.tolerances,
+            operator.excluded(segment.rig),
+            dict(operator.manual),
+            operator.label,
             alarms,
         )
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from daq.pipeline.ledger import Mark
-from daq.pipeline.output import Balance, ScanValues
 from daq.pipeline.records import Event, News
 from daq.pipeline.scans import clock_texts
+from daq.pipeline.step import Balance, ScanValues
 from daq.rig.rig import Alarm
 from reduction.arrays import Bools
 from reduction.balance import HeatBalance

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Set
 
 import numpy as np
 
-from daq.pipeline.controls import ManualReading, manual_value
-from daq.pipeline.output import Quality, ScanValues
+from daq.pipeline.operator import ManualReading, manual_value
 from daq.pipeline.scans import FAULTS, Scans
+from daq.pipeline.step import Quality, ScanValues
 from daq.rig import Rig
 from daq.rig.columns import Binding
 from reduction.arrays import Bools, Floats

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.pipeline.output import ScanValues
 from daq.pipeline.scans import CLOCK_COLUMNS, clock_texts
+from daq.pipeline.step import ScanValues
 from reduction.arrays import Floats
 from reduction.steady import Window
 

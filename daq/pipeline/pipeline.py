@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from daq.errors import InputError
 from daq.pipeline import actions
 from daq.pipeline.actions import Action, Entry
-from daq.pipeline.controls import Controls
-from daq.pipeline.output import Output
+from daq.pipeline.operator import OperatorSettings
 from daq.pipeline.records import Event, News, Point
 from daq.pipeline.scans import Scans
-from daq.pipeline.stretch import Stretch, Tally, point_news
+from daq.pipeline.segment import Segment, Tally, point_news
+from daq.pipeline.step import Step
 from daq.pipeline.wiring import wire
 from daq.rig import Rig
 
@@ -21,8 +21,8 @@ class Pipeline:
     """
 
     def __init__(self, rigs: Callable[[int], Rig], origin: str) -> None:
-        self.controls = Controls()
-        self._stretch: Stretch | None = None
+        self.operator = OperatorSettings()
+        self._segment: Segment | None = None
         self.warnings: list[str] = []
         self._rigs = rigs
         self._origin = origin
@@ -31,51 +31,51 @@ class Pipeline:
     def restore(self, entries: Iterable[Entry], points: Iterable[Point]) -> None:
         """Go on from a session's earlier runs, without their scans."""
         for entry in entries:
-            self.controls.apply(entry)
+            self.operator.apply(entry)
         for point in points:
             self._tally.add(point)
 
-    def push(self, item: Scans | Entry) -> Output:
+    def push(self, item: Scans | Entry) -> Step:
         return self.current.feed(item) if isinstance(item, Scans) else self._act(item)
 
     def checked(self, action: Action) -> Action:
         """The action as it is to be recorded. Raises InputError if it cannot be carried out now."""
         if isinstance(action, actions.Capture) and not self.current.has_window:
             raise InputError("No window has closed yet, so there is nothing to capture. Try again after the first.")
-        return self.controls.checked(action, self.current.rig)
+        return self.operator.checked(action, self.current.rig)
 
     @property
-    def current(self) -> Stretch:
-        if self._stretch is None:
+    def current(self) -> Segment:
+        if self._segment is None:
             raise InputError(f"{self._origin} is damaged: the record of how its scans were taken cannot be read.")
-        return self._stretch
+        return self._segment
 
-    def _act(self, entry: Entry) -> Output:
-        self.controls.apply(entry)
-        output = Output()
+    def _act(self, entry: Entry) -> Step:
+        self.operator.apply(entry)
+        step = Step()
         match entry.action:
             case actions.Start() as start:
                 self._begin(start)
             case actions.Close():
-                output = self.current.finish()
+                step = self.current.finish()
             case actions.Repeat():
                 self.current.gate.rearm()
             case actions.Exclude() | actions.Include() | actions.SetTolerance():
-                self.current.follow_controls(entry.scan)
+                self.current.follow_settings(entry.scan)
                 self._warn_if_blind()
             case actions.Capture():
                 point = self.current.capture()
                 nothing: News = ("capture", "warning", "There was no whole window, so no point was forced.", "")
                 news = point_news(point, self.current.rig) if point else nothing
-                return Output(points=[point] if point else [], events=[Event(entry.scan, entry.t, entry.time, *news)])
-        output.events.append(entry_event(entry))
-        return output
+                return Step(points=[point] if point else [], events=[Event(entry.scan, entry.t, entry.time, *news)])
+        step.events.append(entry_event(entry))
+        return step
 
     def _begin(self, start: actions.Start) -> None:
         rig = self._rigs(start.revision)
         binding = wire(rig, start.columns, self._origin)
         self._warn(*binding.warnings)
-        self._stretch = Stretch(rig, start, binding, self.controls, self._tally)
+        self._segment = Segment(rig, start, binding, self.operator, self._tally)
         self._warn_if_blind()
 
     def _warn_if_blind(self) -> None:

@@ -9,7 +9,7 @@ from daq.pipeline.records import Cell
 from daq.rig import Rig
 from daq.tables import Column
 from reduction.model import Model
-from reduction.steady import Point
+from reduction.steady import Average
 from reduction.uncertainty import Uncertainty, of_points
 from reduction.units import Unit
 
@@ -28,7 +28,9 @@ def shown_channels(model: Model) -> list[str]:
     return [name for name in model.channels if name not in model.results]
 
 
-def uncertainties(model: Model, points: Sequence[Point], names: Sequence[str], excluded: Set[str]) -> list[Uncertainty]:
+def uncertainties(
+    model: Model, points: Sequence[Average], names: Sequence[str], excluded: Set[str]
+) -> list[Uncertainty]:
     """Of points whose means are in the order of `names`."""
     averaged = [
         (
@@ -41,7 +43,7 @@ def uncertainties(model: Model, points: Sequence[Point], names: Sequence[str], e
 
 
 def point_cells(
-    rig: Rig, point: Point, uncertainty: Uncertainty, names: Sequence[str], excluded: Set[str], flags: Iterable[str]
+    rig: Rig, point: Average, uncertainty: Uncertainty, names: Sequence[str], excluded: Set[str], flags: Iterable[str]
 ) -> dict[str, Cell]:
     """Results, channels and flags. The section is reduced from the point's means, whose order `names` gives."""
     model = rig.model

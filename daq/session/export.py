@@ -11,12 +11,12 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Start
-from daq.pipeline.output import Output, ScanValues, Windows
 from daq.pipeline.records import Cell
 from daq.pipeline.rows import shown_channels
 from daq.pipeline.scans import FAULTS, RawColumn, Scans, clock_texts
+from daq.pipeline.step import ScanValues, Step, Windows
 from daq.session.reader import SessionReader
-from daq.session.replay import RAW_MARK, Replay, session_source
+from daq.session.replay import RAW_MARK, Replay, session_journal
 from daq.tables import Column, parse_header, write_table
 from daq.tables.writing import XLSX_ROWS
 from daq.wording import printable
@@ -137,11 +137,11 @@ def _over_time(scans: Scans) -> Cells:
     return {_TIME: clock_texts(scans.clock, scans.offset), _T: scans.t}
 
 
-def _replayed(session: SessionReader, progress: Progress) -> Iterator[tuple[Model, Output]]:
-    replay = Replay(session_source(session))
-    for output in replay:
+def _replayed(session: SessionReader, progress: Progress) -> Iterator[tuple[Model, Step]]:
+    replay = Replay(session_journal(session))
+    for step in replay:
         progress(replay.fraction)
-        yield replay.pipeline.current.rig.model, output
+        yield replay.pipeline.current.rig.model, step
 
 
 def _require_understood(session: SessionReader) -> None:
@@ -159,7 +159,7 @@ def _scans(session: SessionReader, progress: Progress) -> tuple[list[Column], It
 
     _require_understood(session)
     columns = [_TIME, _T, *_value_columns(_models(session)), _CALIBRATED, _FLAGS]
-    return columns, (cells(output.scans) for _, output in _replayed(session, progress) if output.scans)
+    return columns, (cells(step.scans) for _, step in _replayed(session, progress) if step.scans)
 
 
 def _windows(session: SessionReader, progress: Progress) -> tuple[list[Column], Iterator[Cells]]:
@@ -183,7 +183,7 @@ def _windows(session: SessionReader, progress: Progress) -> tuple[list[Column], 
     models = _models(session)
     status = [_STATUS] if any(model.has_balance for model in models) else []
     columns = [*_SPAN, *_value_columns(models), *status, _STEADY, *counts, _FLAGS]
-    return columns, (cells(model, output.windows) for model, output in _replayed(session, progress) if output.windows)
+    return columns, (cells(model, step.windows) for model, step in _replayed(session, progress) if step.windows)
 
 
 def _raw(session: SessionReader, progress: Progress) -> tuple[list[Column], Iterator[Cells]]:

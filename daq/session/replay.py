@@ -11,10 +11,10 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.pipeline.actions import Close, Entry, SetTolerance, Start
-from daq.pipeline.output import Output
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.records import Event
 from daq.pipeline.scans import RawColumn, Scans, clock_texts, join
+from daq.pipeline.step import Step
 from daq.pipeline.wiring import lasting_conversions
 from daq.rig import Rig
 from daq.session import lock
@@ -32,7 +32,7 @@ RAW_MARK = "raw_scan"
 
 
 @dataclass
-class Source:
+class Journal:
     """Actions and scans in the order in which they happened, with the rig for each revision that they name."""
 
     path: Path
@@ -46,15 +46,15 @@ class Source:
 
 
 @contextlib.contextmanager
-def open_source(
+def open_journal(
     path: Path, rig: Rig | None = None, options: LogOptions | None = None, block: int = BLOCK
-) -> Iterator[Source]:
+) -> Iterator[Journal]:
     """A session, with `rig` in place of its own if one is given; or a log, which needs one."""
     if is_session(path):
         with open_session(path) as session:
             if not session.starts and not session.damaged:
                 raise InputError(f"{path} holds nothing to replay: its run ended before it had begun to record.")
-            yield session_source(session, rig, block)
+            yield session_journal(session, rig, block)
         return
     with open_log(path, options) as log:
         if rig is None:
@@ -62,15 +62,15 @@ def open_source(
         if any(column.name == RAW_MARK for column in log.columns):
             raise InputError(f"{path} holds raw readings, which would pass for calibrated. Replay their session.")
         items = _log_items(log, path, rig, block)
-        yield Source(path, items, lambda revision: rig, lambda scan: log.fraction, log.warnings, rig.simulated)
+        yield Journal(path, items, lambda revision: rig, lambda scan: log.fraction, log.warnings, rig.simulated)
 
 
-def session_source(session: SessionReader, rig: Rig | None = None, block: int = BLOCK) -> Source:
+def session_journal(session: SessionReader, rig: Rig | None = None, block: int = BLOCK) -> Journal:
     items = session.journal(block)
     if rig:
         with contextlib.suppress(InputError):  # a rig file that cannot be read may be the reason for giving another
             session.warnings += lasting_conversions(session.rig(), rig)
-    return Source(
+    return Journal(
         session.path,
         _with_rig(items, rig) if rig else items,
         (lambda revision: rig) if rig else session.rig,
@@ -133,40 +133,40 @@ def _as_scans(block: Block, first: int) -> Scans:
 
 
 class Replay:
-    """Iterating gives the pipeline's output for each action and block. With a finite `speed`, it keeps that pace."""
+    """Iterating gives the pipeline's step for each action and block. With a finite `speed`, it keeps that pace."""
 
-    def __init__(self, source: Source, speed: float = math.inf, writer: SessionWriter | None = None) -> None:
-        self.pipeline = Pipeline(source.rigs, str(source.path))
+    def __init__(self, journal: Journal, speed: float = math.inf, writer: SessionWriter | None = None) -> None:
+        self.pipeline = Pipeline(journal.rigs, str(journal.path))
         self.scans = 0
-        self._source = source
+        self._journal = journal
         self._speed = speed
         self._writer = writer
         self._revisions: set[int] = set()
-        self._observed = list(reversed(source.observed))
+        self._observed = list(reversed(journal.observed))
         self._began: float | None = None
 
     @property
     def fraction(self) -> float:
-        return self._source.fraction(self.scans)
+        return self._journal.fraction(self.scans)
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._source.warnings, *self.pipeline.warnings]
+        return [*self._journal.warnings, *self.pipeline.warnings]
 
-    def __iter__(self) -> Iterator[Output]:
-        for item in self._source.items:
+    def __iter__(self) -> Iterator[Step]:
+        for item in self._journal.items:
             if isinstance(item, Scans):
                 self._keep_pace(item)
                 self.scans = item.end
             else:
                 self._began = None if isinstance(item.action, Start) else self._began
-            output = self.pipeline.push(item)
+            step = self.pipeline.push(item)
             while self._observed and self._observed[-1].scan < self.scans:
-                output.events.append(self._observed.pop())
-            output.events.sort(key=lambda event: event.scan)
+                step.events.append(self._observed.pop())
+            step.events.sort(key=lambda event: event.scan)
             if self._writer:
-                self._store(self._writer, item, output)
-            yield output
+                self._store(self._writer, item, step)
+            yield step
 
     def _keep_pace(self, scans: Scans) -> None:
         if math.isfinite(self._speed):
@@ -174,7 +174,7 @@ class Replay:
             self._began = self._began or time.monotonic() - due
             time.sleep(max(self._began + due - time.monotonic(), 0))
 
-    def _store(self, writer: SessionWriter, item: Entry | Scans, output: Output) -> None:
+    def _store(self, writer: SessionWriter, item: Entry | Scans, step: Step) -> None:
         cause = item if isinstance(item, Entry) else None
         if isinstance(item, Scans):
             for row in range(0, len(item), _STORED_TOGETHER):
@@ -182,11 +182,13 @@ class Replay:
         elif isinstance(item.action, Start):
             if (revision := item.action.revision) not in self._revisions:
                 self._revisions.add(revision)
-                rig = self._source.rigs(revision)
+                rig = self._journal.rigs(revision)
                 writer.add_revision(revision, rig.origin, rig.text, rig.files)
-            start = item.action.model_copy(update={"replay_of": self._source.path.name, "versions": library_versions()})
+            start = item.action.model_copy(
+                update={"replay_of": self._journal.path.name, "versions": library_versions()}
+            )
             cause = item.model_copy(update={"action": start})
-        writer.add_results(output.points, output.events, cause)
+        writer.add_results(step.points, step.events, cause)
         writer.raise_trouble()
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Start
-from daq.pipeline.output import Output
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.records import Event, News, Point
 from daq.pipeline.scans import Scans
+from daq.pipeline.step import Step
 from daq.rig import Rig
 from daq.session.reader import SessionReader, open_session
 
@@ -19,7 +19,7 @@ _SLACK = 0.01  # s, for the rounding of a scan on a window's edge
 
 
 @dataclass(frozen=True)
-class Earlier:
+class ResumeState:
     """The defaults are those of a new session. `revision` is the one that the coming run will use."""
 
     path: Path
@@ -31,7 +31,7 @@ class Earlier:
     entries: Sequence[Entry] = ()
     points: Sequence[Point] = ()
     events: Sequence[Event] = ()
-    owed: Output = field(default_factory=Output)
+    unstored: Step = field(default_factory=Step)
     """A point that the last scan completed, with its events, if the run was killed before it could store them."""
 
     @property
@@ -50,10 +50,10 @@ class Earlier:
             )
 
 
-def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> Earlier:
+def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> ResumeState:
     """Raises InputError where a run of `rig` would overwrite the file, or does not belong in it."""
     if not path.exists() or (resume and path.is_file() and not path.stat().st_size):
-        return Earlier(path)
+        return ResumeState(path)
     if not resume:
         raise InputError(f"{path} exists, and is never overwritten. Choose another name, or go on in it with --resume.")
     with open_session(path) as session:
@@ -62,7 +62,7 @@ def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> Earl
             _check_fit(session, rig, simulated)
         revision = session.last_revision
         changed = not revision or session.rig_file(revision)[:2] != (rig.text, dict(rig.files))
-        return Earlier(
+        return ResumeState(
             path,
             exists=True,
             revision=revision + changed,
@@ -72,36 +72,36 @@ def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> Earl
             entries=session.entries,
             points=session.points(),
             events=list(session.events()),
-            owed=_owed(session),
+            unstored=_unstored(session),
         )
 
 
-def _owed(session: SessionReader) -> Output:
+def _unstored(session: SessionReader) -> Step:
     """Without this a replay would have a point that the session lacks, and would take the next ones differently."""
     last, points = session.last_scan, session.points()
     if session.closed_cleanly or last is None:
-        return Output()
+        return Step()
     place, start = [(i, entry) for i, entry in enumerate(session.entries) if isinstance(entry.action, Start)][-1]
     if last.first <= start.scan or any(
         point.last_scan == last.first - 1 for point in points if not point.row["forced"]
     ):
-        return Output()
+        return Step()
     # What made the run fail may do so again, and must not keep it from resuming.
     with contextlib.suppress(Exception):
         if not _opens_a_window(session, start.t):
-            return Output()
-        pipeline, output = Pipeline(session.rig, str(session.path)), Output()
+            return Step()
+        pipeline, step = Pipeline(session.rig, str(session.path)), Step()
         pipeline.restore(session.entries[:place], [point for point in points if point.last_scan < start.scan])
         for item in itertools.islice(session.journal(since=start.scan), place, None):
             if isinstance(item, Scans) and item.end == last.end:
                 if len(item) > 1:
                     pipeline.push(item.part(0, len(item) - 1))
-                output = pipeline.push(last)
+                step = pipeline.push(last)
                 break
             pipeline.push(item)
-        if [point.number for point in output.points] == [len(points) + 1]:
-            return output
-    return Output()
+        if [point.number for point in step.points] == [len(points) + 1]:
+            return step
+    return Step()
 
 
 def _opens_a_window(session: SessionReader, origin: float) -> bool:

@@ -13,8 +13,8 @@ from daq.errors import InputError
 from daq.pipeline.records import Cell
 from daq.rig import Rig, values
 from daq.session.reader import open_session
-from daq.session.replay import Replay, session_source
-from daq.study.reducing import read_measurements
+from daq.session.replay import Replay, session_journal
+from daq.study.point_tables import read_measurements
 from daq.tables.logs import LogOptions
 from daq.wording import count, figure, with_uncertainty
 from reduction.arrays import Floats
@@ -67,19 +67,19 @@ def from_session(path: Path, number: int | None, rig: Rig | None) -> Subject:
     with open_session(path) as session:
         stored = session.points()
         wanted = stored[_which(number, len(stored), path) - 1]
-        replay = Replay(session_source(session, rig, block=256))
+        replay = Replay(session_journal(session, rig, block=256))
         windows: deque[Window] = deque()
-        for output in replay:
-            closed = output.windows.windows if output.windows else []
+        for step in replay:
+            closed = step.windows.windows if step.windows else []
             windows.extend(each for each in closed if each.scans and wanted.t_start <= each.t_start < wanted.t_end)
-            point = next((p for p in output.points if (p.t_start, p.t_end) == (wanted.t_start, wanted.t_end)), None)
+            point = next((p for p in step.points if (p.t_start, p.t_end) == (wanted.t_start, wanted.t_end)), None)
             if point:
-                stretch = replay.pipeline.current
-                channels = stretch.rig.model.channels
+                segment = replay.pipeline.current
+                channels = segment.rig.model.channels
                 means = {name: math.nan if (mean := point.means[name]) is None else mean for name in channels}
                 series = dict(zip(channels, np.array([each.mean for each in windows]).T, strict=False))
                 title = f"Point {wanted.number} of {path}{' (SIMULATED)' if session.simulated else ''}"
-                return Subject(title, stretch.rig, means, series, stretch.excluded, session.warnings)
+                return Subject(title, segment.rig, means, series, segment.excluded, session.warnings)
     raise InputError(
         f"{path}: replayed{' with ' + rig.origin if rig else ''}, it has no point over the span of point "
         f"{wanted.number}. Replay it into a new session, and take the budget of that."

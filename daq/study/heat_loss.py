@@ -10,8 +10,8 @@ from daq.errors import InputError
 from daq.rig import Rig
 from daq.session.format import is_session
 from daq.session.reader import open_session
-from daq.session.replay import Replay, session_source
-from daq.study.reducing import read_measurements
+from daq.session.replay import Replay, session_journal
+from daq.study.point_tables import read_measurements
 from daq.tables.logs import LogOptions
 from reduction.arrays import Floats
 from reduction.model import Model
@@ -41,8 +41,8 @@ def read_points(rig: Rig, path: Path, options: LogOptions) -> tuple[dict[str, Fl
         kept = np.array([not reason for reason in reasons], bool)
         return {name: column[kept] for name, column in measured.channels.values.items()}, measured.warnings
     with open_session(path) as session:
-        replay = Replay(session_source(session, rig))
-        points = [point for output in replay for point in output.points]
+        replay = Replay(session_journal(session, rig))
+        points = [point for step in replay for point in step.points]
         points = [point for point in points if not point.table_row("", session.rejections)["rejected"]]
         return {
             name: np.array([point.means[name] for point in points], float) for name in rig.channels

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.tables.columns import Column
-from daq.tables.formulas import guard
+from daq.tables.csv_guard import guard
 from daq.wording import printable
 
 Cells = NDArray[Any] | Sequence[Any]

@@ -1,18 +1,18 @@
 """Scans to windows, and windows to steady points."""
 
 from reduction.steady.gate import Gate
-from reduction.steady.points import Point
+from reduction.steady.points import Average
 from reduction.steady.settings import Averaging, Tolerance
 from reduction.steady.status import ChannelStatus, GateStatus, Notice, Verdict
 from reduction.steady.windows import Window, Windower
 
 __all__ = [
+    "Average",
     "Averaging",
     "ChannelStatus",
     "Gate",
     "GateStatus",
     "Notice",
-    "Point",
     "Tolerance",
     "Verdict",
     "Window",

@@ -12,7 +12,7 @@ from reduction.arrays import Floats
 from reduction.steady import wording
 from reduction.steady.criterion import Cause, Criterion, Finding
 from reduction.steady.drift import DriftCriterion
-from reduction.steady.points import Point, average, mean_of
+from reduction.steady.points import Average, average, mean_of
 from reduction.steady.settings import Averaging, GateName, Tolerance
 from reduction.steady.status import ChannelStatus, GateStatus, Notice, Verdict
 from reduction.steady.usual import BandCriterion, RatioCriterion, ScatterCriterion
@@ -108,7 +108,7 @@ class Gate:
         if self._last is not None:
             self._last, self._fresh, self._status = None, 0, None
 
-    def capture(self) -> Point | None:
+    def capture(self) -> Average | None:
         """A forced point from the latest windows, steady or not. The gate goes on towards its own point."""
         if not self._latest:
             return None
@@ -228,7 +228,7 @@ class Gate:
         cure = "A point may lie outside its tolerance: raise the settling time."
         return [Notice("slow", f"{text}. {cure}", name) for name, text in new.items()]
 
-    def _take(self) -> Point:
+    def _take(self) -> Average:
         point = self._point(forced=False, warnings=list(self._slow_channels().values()))
         means, swings = dict(zip(self._names, point.mean.tolist(), strict=True)), {}
         for name in self._tolerances:
@@ -240,7 +240,7 @@ class Gate:
         self._fresh, self._in_point, self._best_count = 0, len(point.windows), 0
         return point
 
-    def _point(self, *, forced: bool, warnings: Sequence[str]) -> Point:
+    def _point(self, *, forced: bool, warnings: Sequence[str]) -> Average:
         windows = [each.window for each in self._latest]
         return average(windows, self._names, self._averaging.slowest, forced=forced, warnings=warnings)
 

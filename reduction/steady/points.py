@@ -10,7 +10,7 @@ from reduction.steady.windows import Counts, Window
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Average:
     """Arrays run over the channels. `mean` weighs the windows alike, and `sd` is the scatter of single readings."""
 
     t_start: float
@@ -46,7 +46,7 @@ def scatter(means: Floats, sds: Floats, counts: Counts) -> Floats:
 
 def average(
     windows: Sequence[Window], names: Sequence[str], settling_time: float, *, forced: bool, warnings: Sequence[str]
-) -> Point:
+) -> Average:
     """The point that `windows` make. It warns of each channel that was read in only some of them."""
     counts = np.array([window.count for window in windows])
     read = (counts > 0).sum(axis=0)
@@ -55,7 +55,7 @@ def average(
         for name, times in zip(names, read, strict=True)
         if 0 < times < len(windows)
     ]
-    return Point(
+    return Average(
         t_start=windows[0].t_start,
         t_end=windows[-1].t_end,
         first_scan=windows[0].first_scan,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from reduction.steady.points import Point
+from reduction.steady.points import Average
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Verdict:
     """What one window brought. It is `steady` if it counts towards a point, or stays on the plateau of the last."""
 
     steady: bool
-    point: Point | None = None
+    point: Average | None = None
     notices: list[Notice] = field(default_factory=list)
 
 

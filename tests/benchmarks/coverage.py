@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq.rig import load_rig
-from daq.study.reducing import read_measurements
+from daq.study.point_tables import read_measurements
 from reduction.fluids import Fluid
 from reduction.units import Measured
 from tests.rigs import CASES

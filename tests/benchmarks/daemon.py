@@ -28,7 +28,7 @@ from daq.live.simulation.simulation import Simulation
 from daq.pipeline.actions import Entry
 from daq.rig import parse_rig
 from daq.session.reader import open_session
-from daq.session.replay import Replay, open_source
+from daq.session.replay import Replay, open_journal
 from tests.daq.daemons import BENCH, Daemon, wait_for, write_rig
 from tests.daq.live.api.test_api import WIDE, connect, fuzz
 
@@ -160,7 +160,7 @@ def clock(folder):
         jumps = [event["message"] for event in run.events("clock")]
         run.stop()
     t = stored_times(run.session)
-    with open_source(run.session) as source:
+    with open_journal(run.session) as source:
         outputs = list(Replay(source))
     sizes = {window.scans for output in outputs if output.windows for window in output.windows.windows}
     offsets = {float(each) for output in outputs if output.scans for each in output.scans.scans.offset}

@@ -11,7 +11,7 @@ import pytest
 from daq.cli.main import main
 from daq.rig import example_text
 from daq.session.reader import open_session
-from daq.session.replay import Replay, open_source
+from daq.session.replay import Replay, open_journal
 from tests.daq.daemons import table, write_rig
 
 
@@ -73,13 +73,13 @@ def test_raw_readings_are_the_instruments_own(demo, heatrig):
 def test_replay_gives_the_same_points_and_events_at_any_block_size(demo, block):
     with open_session(demo) as session:
         stored, events = session.points(), list(session.events())
-    with open_source(demo, block=block) as source:
-        outputs = list(Replay(source))
-    replayed = [point for output in outputs for point in output.points]
+    with open_journal(demo, block=block) as journal:
+        steps = list(Replay(journal))
+    replayed = [point for step in steps for point in step.points]
     assert len(replayed) == len(stored)
     for again, first in zip(replayed, stored, strict=True):
         pd.testing.assert_frame_equal(pd.DataFrame([again.row]), pd.DataFrame([first.row]), rtol=1e-9, atol=0)
-    assert sorted(str(event) for output in outputs for event in output.events) == sorted(map(str, events))
+    assert sorted(str(event) for step in steps for event in step.events) == sorted(map(str, events))
 
 
 def test_a_corrected_calibration_repairs_the_run_and_leaves_its_file_alone(demo, heatrig, tmp_path):

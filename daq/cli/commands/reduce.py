@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Reduce a table with one steady point a row, with the uncertainty of every result."""
     from daq.rig import load_rig
-    from daq.study.reducing import read_measurements, reduce_table
+    from daq.study.point_tables import read_measurements, reduce_table
     from daq.tables import refuse_overwrite, write_table
     from daq.wording import count
     from reduction.spelling import listed

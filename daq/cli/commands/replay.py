@@ -32,7 +32,7 @@ def command(
     from daq.cli.terminal import show_points
     from daq.rig import load_rig
     from daq.session.export import check_destination, write_points
-    from daq.session.replay import LARGE_BLOCK, Replay, new_session, open_source
+    from daq.session.replay import LARGE_BLOCK, Replay, new_session, open_journal
     from daq.tables import refuse_overwrite
     from daq.wording import count
 
@@ -42,32 +42,32 @@ def command(
         raise InputError(f"--out and --session are both {out}, and one would overwrite the other. Give two names.")
     check_destination(out)
     block = max(int(min(pace / 20, LARGE_BLOCK)), 1)
-    with open_source(file, load_rig(rig) if rig else None, options, block) as source, new_session(session) as writer:
-        replay = Replay(source, pace, writer)
+    with open_journal(file, load_rig(rig) if rig else None, options, block) as journal, new_session(session) as writer:
+        replay = Replay(journal, pace, writer)
         try:
-            points = _play_quickly(replay, file) if math.isinf(pace) else _play_in_view(replay, file, source.simulated)
+            points = _play_quickly(replay, file) if math.isinf(pace) else _play_in_view(replay, file, journal.simulated)
         except KeyboardInterrupt:
             # The points so far would pass for all of them, and would lack the rejections that came later.
             raise HeatrigError("The replay was interrupted, so nothing was written.") from None
-    stretch, rejections = replay.pipeline.current, replay.pipeline.controls.rejections
+    segment, rejections = replay.pipeline.current, replay.pipeline.operator.rejections
     rows = [point.table_row((session or file).name, rejections) for point in points]
     if out is None and sys.stdout.isatty():
-        show_points(rows, stretch.rig)
+        show_points(rows, segment.rig)
     else:
-        write_points(rows, out, lambda: [stretch.rig.model])
+        write_points(rows, out, lambda: [segment.rig.model])
     for warning in replay.warnings:
         warn(warning)
-    scans = count(replay.scans, "simulated scan" if source.simulated else "scan")
+    scans = count(replay.scans, "simulated scan" if journal.simulated else "scan")
     say(f"{scans} gave {count(len(points), 'point')}." + (f" The new session is {session}" if session else ""))
     if not points:
-        say(f"At the end: {stretch.gate.status.message}")
+        say(f"At the end: {segment.gate.status.message}")
 
 
 def _play_quickly(replay: "Replay", file: Path) -> "list[Point]":
     points = []
     with progress(f"Replaying {file.name}") as advance:
-        for output in replay:
-            points += output.points
+        for step in replay:
+            points += step.points
             advance(replay.fraction)
     return points
 
@@ -78,7 +78,7 @@ def _play_in_view(replay: "Replay", file: Path, simulated: bool) -> "list[Point]
 
     monitor = Monitor(file, simulated=simulated, replay=True)
     with watching(monitor):
-        for output in replay:
-            monitor.publish(replay.pipeline, output)
-            monitor.health = Health(replay.scans, monitor.health.points + len(output.points))
+        for step in replay:
+            monitor.publish(replay.pipeline, step)
+            monitor.health = Health(replay.scans, monitor.health.points + len(step.points))
     return monitor.points()

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from daq.errors import InputError
-from daq.gui.campaign import Campaign, Row
 from daq.gui.feeds.traces import Traces
+from daq.gui.plotted import PlottedPoints, Row
 from daq.live.status import ChannelState, Status
 from daq.pipeline.history import Envelope
 from daq.pipeline.records import Event
@@ -51,7 +51,7 @@ class Frame:
     rig: Rig | None
     status: Status
     channels: Sequence[ChannelState]
-    campaign: Campaign
+    campaign: PlottedPoints
     events: Sequence[Event]
     steady: Sequence[Span]
     names: tuple[str, ...]
@@ -87,7 +87,7 @@ class Feed(ABC):
         self.problem = ""
         self.controls = False
         self.warnings: list[str] = []
-        self.campaign = Campaign([], None)
+        self.campaign = PlottedPoints([], None)
         self.events: Sequence[Event] = []
         self.steady: list[Span] = []
 

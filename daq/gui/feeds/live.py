@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from daq.errors import HeatrigError, InputError
-from daq.gui.campaign import Campaign, Row
 from daq.gui.feeds.base import Feed, join_spans
 from daq.gui.feeds.recorded import Recording
 from daq.gui.feeds.traces import Traces
+from daq.gui.plotted import PlottedPoints, Row
 from daq.live.api.client import Client, NotRunning, Unreachable, WatchOnly, is_url
 from daq.live.monitor import KEPT_EVENTS
 from daq.live.status import ChannelState, Status
@@ -114,7 +114,7 @@ class LiveFeed(Feed):
             if self.session:
                 self._earlier = Future()
                 threading.Thread(target=self._read_earlier, args=(self.session, self._earlier), daemon=True).start()
-        self.campaign = Campaign(client.get("/points"), self.rig)
+        self.campaign = PlottedPoints(client.get("/points"), self.rig)
         self.events, self._last_event, self._stop_asked = [], 0, False
 
     def _read_rig(self, answer: dict[str, Any]) -> Rig | None:
@@ -130,7 +130,7 @@ class LiveFeed(Feed):
             return
         answers = client.get("/events", after=self._last_event)
         if any(each["kind"] in ("point", "reject") for each in answers):
-            self.campaign = Campaign(client.get("/points"), self.rig)
+            self.campaign = PlottedPoints(client.get("/points"), self.rig)
         numbers = [each.pop("number") for each in answers]
         self._last_event = max(numbers, default=status.events)
         self.events = [*self.events, *(Event(**each) for each in answers)][-KEPT_EVENTS:]
@@ -166,7 +166,10 @@ class LiveFeed(Feed):
         """A run often ends on a point, sooner than it can be asked."""
         self.link, self.problem, self._file_read = "lost", str(error), True
         with contextlib.suppress(HeatrigError, OSError), open_session(path) as session:
-            self.campaign, self.events = Campaign(session.point_rows(), self.rig), list(session.events())[-KEPT_EVENTS:]
+            self.campaign, self.events = (
+                PlottedPoints(session.point_rows(), self.rig),
+                list(session.events())[-KEPT_EVENTS:],
+            )
             self.status = self.status.model_copy(
                 update={"scans": session.scan_count, "points": len(self.campaign.rows)}
             )

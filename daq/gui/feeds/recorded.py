@@ -12,16 +12,16 @@ from typing import Self
 import numpy as np
 
 from daq.errors import InputError
-from daq.gui.campaign import Campaign, Row
 from daq.gui.feeds.base import Feed, Frame, Progress, Span, View, join_spans
 from daq.gui.feeds.traces import Traces
+from daq.gui.plotted import PlottedPoints, Row
 from daq.live.monitor import Health, Monitor
 from daq.live.snapshot import Snapshot
 from daq.pipeline.actions import Entry, Start
 from daq.pipeline.history import Envelope
-from daq.pipeline.output import Output, ScanValues
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.scans import Scans
+from daq.pipeline.step import ScanValues, Step
 from daq.rig import Rig
 from daq.session.reader import SessionReader, open_session
 from daq.session.rejection import reject_afterwards
@@ -48,12 +48,12 @@ class Recording:
             progress(_scan_of(item) / end)
         return recording
 
-    def add(self, output: Output) -> None:
-        if values := output.scans:
+    def add(self, step: Step) -> None:
+        if values := step.scans:
             units = self.rig.model.units
             shown = {name: units[name].from_si(values[name]) for name in values.model.units if name in units}
             self.traces.add(values.scans.t, shown, shown, self.rig.scan_period)
-        if closed := output.windows:
+        if closed := step.windows:
             accepted = itertools.compress(closed.windows, closed.steady)
             join_spans(self.steady, ((window.t_start, window.t_end) for window in accepted))
 
@@ -106,7 +106,7 @@ class RecordedFeed(Feed):
                 raise InputError(f"{path} holds no run that can be read. {why}")
             self._rigs = {start.revision: session.rig(start.revision) for start in session.starts}
             self.rig = session.rig()
-            self.campaign = Campaign([], self.rig)
+            self.campaign = PlottedPoints([], self.rig)
             self._monitor = Monitor(self.session, simulated=session.simulated, replay=True, running=False)
             recording = Recording(self.rig, Traces(tuple(self.rig.model.units), CELLS))
             self._read(session.journal(_BLOCK), recording, lambda scan: progress(scan / max(session.scan_count, 1)))
@@ -175,7 +175,7 @@ class RecordedFeed(Feed):
         rows, events = self._results
         rows = [row for row in rows if row["t_end [s]"] <= t]
         if rows != self.campaign.rows or self.rig is not self.campaign.rig:
-            self.campaign = Campaign(rows, self.rig)
+            self.campaign = PlottedPoints(rows, self.rig)
         if (count := bisect.bisect_right(events, t, key=lambda event: event.t)) != len(self.events):
             self.events = events[:count]
 

@@ -5,9 +5,9 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
-from daq.gui.campaign import POINT, Campaign, Row
 from daq.gui.feeds import Frame
 from daq.gui.plots.base import SMALL, Entry, Key, canvas, name_axis, new_plot
+from daq.gui.plotted import POINT, PlottedPoints, Row
 from daq.gui.text import label, with_unit
 from daq.gui.theme import Theme, font
 from daq.gui.verdict import Tone
@@ -66,7 +66,7 @@ class CampaignPlot(QWidget):
         else:
             self._draw_present(frame)
 
-    def _offer(self, campaign: Campaign) -> None:
+    def _offer(self, campaign: PlottedPoints) -> None:
         if campaign.choices() != self._choices:
             self._choices = campaign.choices()
             for box, usual in zip((self.across, self.up), campaign.usual_axes(), strict=True):
@@ -144,7 +144,7 @@ class CampaignPlot(QWidget):
             faint = QColor(colour.red(), colour.green(), colour.blue(), 90)
             self.plot.addItem(pg.PlotCurveItem(across, up, connect="finite", pen=faint, antialias=True))
 
-    def _number(self, campaign: Campaign, x: Floats, y: Floats) -> None:
+    def _number(self, campaign: PlottedPoints, x: Floats, y: Floats) -> None:
         for row, across, up in list(zip(campaign.rows, x, y, strict=True))[-_NUMBERED:]:
             if (known := np.flatnonzero(np.isfinite(across + up))).size:
                 last = known[np.argmax(across[known])]

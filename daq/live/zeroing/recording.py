@@ -16,7 +16,7 @@ from daq.pipeline.channels import Calibrator
 from daq.pipeline.scans import Scans
 from daq.pipeline.wiring import instrument_columns, wire
 from daq.rig import Rig
-from daq.session.replay import open_source
+from daq.session.replay import open_journal
 from daq.tables.logs import LogOptions
 from reduction.arrays import Floats
 
@@ -65,10 +65,10 @@ def _record(
 
 
 def from_file(rig: Rig, path: Path, span: tuple[float, float], options: LogOptions) -> Recording:
-    with open_source(path, rig, options) as source:
-        values, warnings = _record(rig, source.items, str(path), span)
-        title = f"{path.name}{' (SIMULATED)' if source.simulated else ''}"
-        return Recording(title, values, [*source.warnings, *warnings])
+    with open_journal(path, rig, options) as journal:
+        values, warnings = _record(rig, journal.items, str(path), span)
+        title = f"{path.name}{' (SIMULATED)' if journal.simulated else ''}"
+        return Recording(title, values, [*journal.warnings, *warnings])
 
 
 def _live_scans(rig: Rig, options: RunOptions, duration: float, progress: Callable[[float], None]) -> Iterator[Scans]:

@@ -11,7 +11,7 @@ from daq.pipeline.history import Envelope, History
 from daq.pipeline.records import Cell, Event
 from daq.rig import Rig
 from daq.session.reader import open_session
-from daq.session.replay import Replay, session_source
+from daq.session.replay import Replay, session_journal
 from daq.study.analysis.points import Origin, Points
 from daq.study.analysis.sheet import Sheet
 from daq.study.report.document import Area, Block, Figure, Layer, Panel, Part, Spans, Table, Text
@@ -56,10 +56,10 @@ def read_run(path: Path, progress: Callable[[float], None]) -> Run:
         rig = session.rig()
         units = {name: rig.model.units[name] for name in _shown(rig)}
         history, filled = History(list(units), rig.averaging.window), False
-        replay = Replay(session_source(session))
-        for output in replay:
+        replay = Replay(session_journal(session))
+        for step in replay:
             progress(replay.fraction)
-            if closed := output.windows:
+            if closed := step.windows:
                 values = closed.means | closed.results.values
                 t = np.array([(window.t_start + window.t_end) / 2 for window in closed.windows])
                 history.add(t, np.column_stack([values.get(name, t * np.nan) for name in units]))

@@ -8,7 +8,7 @@ import numpy as np
 from daq.study.steady_log.trace import Trace
 from daq.tables import iso_times
 from daq.tables.logs import Block, Log
-from reduction.steady import Averaging, Gate, Notice, Point, Tolerance, Window, Windower
+from reduction.steady import Average, Averaging, Gate, Notice, Tolerance, Window, Windower
 from reduction.steady.wording import duration
 from reduction.units import Unit
 
@@ -17,7 +17,7 @@ from reduction.units import Unit
 class DatedPoint:
     """`start` and `end` are clock times, and empty where the log has no date."""
 
-    point: Point
+    point: Average
     start: str
     end: str
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from daq.tables import Column, parse_header
-from daq.tables.formulas import unguard
+from daq.tables.csv_guard import unguard
 
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from daq.errors import InputError
 from daq.tables import Column
-from daq.tables.formulas import unguard
+from daq.tables.csv_guard import unguard
 from daq.tables.logs import limits
 from daq.tables.logs.findings import Findings
 from daq.tables.logs.numbers import Notation, readings

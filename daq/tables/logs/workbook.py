@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import IO, Any
 
 from daq.errors import InputError
-from daq.tables.formulas import guard
+from daq.tables.csv_guard import guard
 from daq.tables.logs import limits
 from daq.tables.logs.cells import is_value
 from daq.tables.logs.choice import choose_part

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from daq.gui.campaign import Campaign
+from daq.gui.plotted import PlottedPoints
 from daq.rig import example_text, load_rig, parse_rig
 
 
@@ -16,7 +16,7 @@ from daq.rig import example_text, load_rig, parse_rig
     ],
 )
 def test_each_kind_of_section_has_its_usual_plot(example, axes):
-    assert Campaign([], load_rig(example)).usual_axes() == axes
+    assert PlottedPoints([], load_rig(example)).usual_axes() == axes
 
 
 def test_a_correlation_is_drawn_only_within_its_range():
@@ -25,7 +25,7 @@ def test_a_correlation_is_drawn_only_within_its_range():
     rows = [{"Re": reynolds, "Pr": 1.0, "Nu": 40.0, "h [W/m2K]": 4000.0} for reynolds in (1e4, 500.0)]
     # By hand: f = (0.79 ln Re - 1.64)^-2 = 0.03148, and at Pr = 1, Nu = f / 8 (Re - 1000).
     for choice, expected in (("Nu", 35.4), ("h", 3540)):
-        (predicted,) = Campaign(rows, rig).predictions(choice)
+        (predicted,) = PlottedPoints(rows, rig).predictions(choice)
         assert predicted.values[0, 0] == pytest.approx(expected, rel=0.01)
         assert np.isnan(predicted.values[1, 0])
-    assert Campaign(rows, rig).predictions("dP") == []
+    assert PlottedPoints(rows, rig).predictions("dP") == []

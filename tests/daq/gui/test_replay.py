@@ -12,7 +12,7 @@ from daq.gui.feeds import RecordedFeed, View
 from daq.gui.start import StartPage
 from daq.gui.theme import DARK
 from daq.live.monitor import Monitor
-from daq.session.replay import Replay, open_source
+from daq.session.replay import Replay, open_journal
 from tests.daq.daemons import BENCH, table, write_rig
 
 
@@ -66,7 +66,7 @@ def test_any_position_has_the_state_of_a_replay_scan_by_scan(rig, heatrig, monke
         flags = ("--simulate", "--speed", "max", "--duration", "90", "--resume")
         assert heatrig("run", rig, "--session", session, *flags).status == 0
     expected, monitor = {}, Monitor()
-    with open_source(session, block=1) as source:
+    with open_journal(session, block=1) as source:
         replay = Replay(source)
         for output in replay:
             monitor.publish(replay.pipeline, output)

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from daq.gui.campaign import Campaign
 from daq.gui.feeds import RecordedFeed, View
 from daq.gui.plots.campaign import CampaignPlot
+from daq.gui.plotted import PlottedPoints
 from daq.gui.theme import LIGHT
 from daq.gui.verdict import verdict
 from daq.rig import example_text, parse_rig
@@ -95,7 +95,7 @@ def test_a_unit_that_changed_at_a_resume_is_the_same_throughout_a_frame(record):
 def test_the_only_point_is_in_sight_with_its_error_bar_and_a_distant_correlation(qtbot, record):
     lines = [line for line in example_text("small-tube").splitlines() if not line.startswith("compare")]
     point = {"point": 1, "Re": 1e4, "Pr": 1.0, "Nu": 70.0, "U_Nu": 30.0, "h [W/m2K]": 7e3, "rejected": "", "forced": ""}
-    campaign = Campaign([point], parse_rig("\n".join(['compare = ["gnielinski"]', *lines])))
+    campaign = PlottedPoints([point], parse_rig("\n".join(['compare = ["gnielinski"]', *lines])))
     plot = CampaignPlot(LIGHT)
     qtbot.addWidget(plot)
     plot.display(replace(RecordedFeed(record()).frame(View()), campaign=campaign))

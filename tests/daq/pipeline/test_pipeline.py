@@ -40,10 +40,10 @@ class Bench:
         self.scans, self.t = self.scans + count, self.t + count
 
     def _push(self, item):
-        output = self.pipeline.push(item)
-        self.points += [point.table_row("", self.pipeline.controls.rejections) for point in output.points]
-        self.events += output.events
-        self.last = output.scans or self.last
+        step = self.pipeline.push(item)
+        self.points += [point.table_row("", self.pipeline.operator.rejections) for point in step.points]
+        self.events += step.events
+        self.last = step.scans or self.last
 
     def told(self, kind):
         return [event for event in self.events if event.kind == kind]

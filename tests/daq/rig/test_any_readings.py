@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daq.rig import example_names, load_rig
-from daq.study.reducing import read_measurements
+from daq.study.point_tables import read_measurements
 from tests.rigs import CASES
 
 ANY = st.sampled_from([0.0, -1.0, 1e-300, 273.15, 9.9e37, -9.9e37, 1e29, np.inf, np.nan]) | st.floats(-1e7, 1e7)

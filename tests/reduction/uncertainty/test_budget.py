@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from scipy.special import stdtrit
 
 from daq.rig import example_names, load_rig, parse_rig
-from daq.study.reducing import read_measurements
+from daq.study.point_tables import read_measurements
 from reduction.uncertainty import budget
 from reduction.uncertainty.scatter import error_of_mean
 from tests.rigs import CASES

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from daq.errors import InputError
-from daq.tables.formulas import guard
+from daq.tables.csv_guard import guard
 from daq.tables.logs import limits
 from daq.tables.logs.findings import Findings, listed
 from daq.tables.logs.names import columns_from

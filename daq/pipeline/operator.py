@@ -18,7 +18,7 @@ class ManualReading:
     t: float
 
 
-class Controls:
+class OperatorSettings:
     """The sum of a session's actions so far. It outlasts a resume."""
 
     def __init__(self) -> None:

@@ -13,7 +13,7 @@ from daq.errors import InputError
 from daq.rig import load_rig
 from daq.session.export import What, export
 from daq.session.reader import open_session
-from daq.study.reducing import read_measurements, reduce_table
+from daq.study.point_tables import read_measurements, reduce_table
 from daq.tables import write_table
 from daq.tables.logs import LogOptions, open_log
 

@@ -58,7 +58,7 @@ class Balance:
 
 
 @dataclass
-class Output:
+class Step:
     scans: ScanValues | None = None
     windows: Windows | None = None
     points: list[Point] = field(default_factory=list)

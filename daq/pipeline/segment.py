@@ -10,12 +10,12 @@ import numpy as np
 from daq.pipeline.actions import Start
 from daq.pipeline.alarms import BalanceAlarm, ChannelFaults, LimitAlarms
 from daq.pipeline.channels import Calibrator
-from daq.pipeline.controls import Controls
 from daq.pipeline.ledger import Ledger
-from daq.pipeline.output import Balance, Output, Windows
+from daq.pipeline.operator import OperatorSettings
 from daq.pipeline.records import Cell, Event, Level, News, Point
 from daq.pipeline.rows import header, number, point_cells, uncertainties
 from daq.pipeline.scans import Scans
+from daq.pipeline.step import Balance, Step, Windows
 from daq.rig import Rig
 from daq.rig.columns import Binding
 from daq.wording import with_uncertainty
@@ -30,7 +30,7 @@ WINDOWS_FOR_A_BALANCE = 5
 
 @dataclass
 class Tally:
-    """What one stretch hands to the next: how many points there are, and the last that the gate took by itself."""
+    """What one segment hands to the next: how many points there are, and the last that the gate took by itself."""
 
     points: int = 0
     plateau: Point | None = None
@@ -49,21 +49,21 @@ class _Passed(NamedTuple):
     flags: list[str]
 
 
-class Stretch:
+class Segment:
     """Calibrates, cuts windows, gates them and makes points, with one rig and no break in the scans."""
 
-    def __init__(self, rig: Rig, start: Start, binding: Binding, controls: Controls, tally: Tally) -> None:
+    def __init__(self, rig: Rig, start: Start, binding: Binding, operator: OperatorSettings, tally: Tally) -> None:
         self.rig = rig
         self._tally = tally
-        self.excluded = frozenset(controls.excluded(rig))
-        self.tolerances = controls.tolerances(rig)
+        self.excluded = frozenset(operator.excluded(rig))
+        self.tolerances = operator.tolerances(rig)
         self.balance: Balance | None = None
         self.means: dict[str, float] = {}
         """Channels and results of the steady windows so far or, while the rig settles, of the last window."""
         self.limits = LimitAlarms(rig.alarms)
         self.balance_alarm = BalanceAlarm(rig.heat_balance) if rig.heat_balance else None
         self._start = start
-        self._controls = controls
+        self._operator = operator
         self._truth = {
             each.name: (i, parse_unit(each.unit)) for i, each in enumerate(start.columns) if each.kind == "truth"
         }
@@ -72,30 +72,30 @@ class Stretch:
         self._channel_faults = ChannelFaults()
         self._passed: deque[_Passed] = deque(maxlen=rig.averaging.repeats)
         self.gate = steady.Gate(self._names, rig.averaging, self.tolerances, rig.model.units)
-        if (plateau := tally.plateau) and controls.last_repeat <= plateau.last_scan + 1:
+        if (plateau := tally.plateau) and operator.last_repeat <= plateau.last_scan + 1:
             self.gate.remember({name: mean for name, mean in plateau.means.items() if mean is not None})
         self._next_scan: int | None = None
         self._first_usable_scan = 0
         self._lay_windows()
 
-    def feed(self, scans: Scans) -> Output:
+    def feed(self, scans: Scans) -> Step:
         if scans.first != self._next_scan:
             self.gate.restart()
             self._lay_windows()
         # Should anything below fail, the next block finds a break and the windows are laid anew.
         self._next_scan = None
-        values = self._calibrator.calibrate(scans, self._controls.manual, self.excluded)
+        values = self._calibrator.calibrate(scans, self._operator.manual, self.excluded)
         self._ledger.add(values)
         columns = [values.channels[name] for name in self.rig.model.channels]
         columns += [unit.to_si(scans.readings[:, index]) for index, unit in self._truth.values()]
-        output = self._judge(self._windower.feed(scans.t, np.array(columns).T, scans.first))
-        output.scans = values
-        output.events += self.limits.check(values)
-        output.events.sort(key=lambda event: event.scan)
+        step = self._judge(self._windower.feed(scans.t, np.array(columns).T, scans.first))
+        step.scans = values
+        step.events += self.limits.check(values)
+        step.events.sort(key=lambda event: event.scan)
         self._next_scan = scans.end
-        return output
+        return step
 
-    def finish(self) -> Output:
+    def finish(self) -> Step:
         return self._judge(self._windower.finish())
 
     def capture(self) -> Point | None:
@@ -106,16 +106,16 @@ class Stretch:
     def has_window(self) -> bool:
         return bool(self._passed)
 
-    def follow_controls(self, scan: int) -> None:
+    def follow_settings(self, scan: int) -> None:
         """Take up an exclusion or a tolerance that has changed before this scan."""
-        was_excluded, self.excluded = self.excluded, frozenset(self._controls.excluded(self.rig))
+        was_excluded, self.excluded = self.excluded, frozenset(self._operator.excluded(self.rig))
         changed = was_excluded ^ self.excluded
         if any(each.source == "derived" and changed.intersection(each.needs) for each in self.rig.channels.values()):
             # Formulas are worked out scan by scan, so the windows in hand still have the dead sensor in them.
             self.gate.restart()
             self._passed.clear()
             self._first_usable_scan = scan
-        before, self.tolerances = self.tolerances, self._controls.tolerances(self.rig)
+        before, self.tolerances = self.tolerances, self._operator.tolerances(self.rig)
         for name in before | self.tolerances:
             if before.get(name) != self.tolerances.get(name):
                 self.gate.set_tolerance(name, self.tolerances.get(name))
@@ -127,19 +127,19 @@ class Stretch:
     def _by_name(self, means: Iterable[Floats]) -> dict[str, Floats]:
         return dict(zip(self._names, np.ascontiguousarray(np.array(list(means)).T), strict=True))
 
-    def _judge(self, closed: list[steady.Window]) -> Output:
+    def _judge(self, closed: list[steady.Window]) -> Step:
         if not closed:
-            return Output()
+            return Step()
         model = self.rig.model
         start, end, marks = self._ledger.settle(closed)
         means = self._by_name(window.mean for window in closed)
         flags = [[f"{channel}: {reason}" for channel, reason in each] for each in marks]
         windows = Windows(closed, start, end, means, model.reduce(means, excluded=self.excluded), flags)
         watched = {name: windows.results.values[name] for name in self.tolerances if name not in means}
-        output = Output(windows=windows)
+        step = Step(windows=windows)
         news: list[list[News]] = []
         so_far: list[Floats | None] = []
-        taken: dict[int, tuple[steady.Point, list[_Passed]]] = {}
+        taken: dict[int, tuple[steady.Average, list[_Passed]]] = {}
         enough = min(WINDOWS_FOR_A_BALANCE, self.rig.averaging.repeats)
         for i, window in enumerate(closed):
             verdict = steady.Verdict(False)
@@ -152,15 +152,15 @@ class Stretch:
             news[i] += [_notice(notice) for notice in verdict.notices]
             if verdict.point:
                 taken[i] = verdict.point, list(self._passed)
-        output.points = self._record_all(list(taken.values()))
-        for i, point in zip(taken, output.points, strict=True):
+        step.points = self._record_all(list(taken.values()))
+        for i, point in zip(taken, step.points, strict=True):
             news[i].append(point_news(point, self.rig))
         for i, balance in enumerate(self._balances(closed, so_far)):
             if self.balance_alarm:
                 news[i][:0] = self.balance_alarm.check(balance)
         for window, time, items in zip(closed, end, news, strict=True):
-            output.events += [Event(window.last_scan, window.t_end, time, *item) for item in items]
-        return output
+            step.events += [Event(window.last_scan, window.t_end, time, *item) for item in items]
+        return step
 
     def _balances(self, closed: list[steady.Window], so_far: list[Floats | None]) -> list[Balance]:
         """The balance to announce after each window: that of the steady windows so far, or else its own."""
@@ -175,14 +175,14 @@ class Stretch:
         self.balance = balances[-1]
         return balances
 
-    def _record_all(self, taken: list[tuple[steady.Point, list[_Passed]]]) -> list[Point]:
+    def _record_all(self, taken: list[tuple[steady.Average, list[_Passed]]]) -> list[Point]:
         """Each point comes with the windows that had been passed by then."""
         if not taken:
             return []
         found = uncertainties(self.rig.model, [point for point, _ in taken], self._names, self.excluded)
         return [self._record(*each, uncertainty) for each, uncertainty in zip(taken, found, strict=True)]
 
-    def _record(self, point: steady.Point, passed: list[_Passed], uncertainty: Uncertainty) -> Point:
+    def _record(self, point: steady.Average, passed: list[_Passed], uncertainty: Uncertainty) -> Point:
         passed = [each for each in passed if point.t_start <= each.t_start < point.t_end]
         flags = [flag for each in passed for flag in each.flags]
         flags += [] if self.tolerances else ["steadiness not judged (no tolerances)"]
@@ -197,7 +197,7 @@ class Stretch:
             **point_cells(self.rig, point, uncertainty, self._names, self.excluded, flags),
             "forced": "yes" if point.forced else "",
             "rejected": "",
-            "label": self._controls.label,
+            "label": self._operator.label,
             "spikes": int(point.spikes[: len(self.rig.model.channels)].sum()),
             "settling_time [s]": point.settling_time,
             "rig": self.rig.name,

@@ -39,7 +39,7 @@ class Predicted(NamedTuple):
     """NaN outside the correlation's range."""
 
 
-class Campaign:
+class PlottedPoints:
     """Arrays have a row for each point and a column for each station, and are in the units of the tables."""
 
     def __init__(self, rows: Sequence[Row], rig: Rig | None) -> None:
