@@ -1,10 +1,9 @@
-"""A whole rig as arithmetic: raw readings to channels, channels to results, and results to their uncertainty."""
+"""A whole rig as arithmetic: raw readings to channels, and channels to results."""
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +16,6 @@ from reduction.formulas import Formula, Scope
 from reduction.sections.base import Readings, Results, Section
 from reduction.sensing import Calibrated, Sensing
 from reduction.units import Unit, parse_unit
-
-if TYPE_CHECKING:
-    from reduction.uncertainty import TableUncertainty, Uncertainty
 
 _NOTHING: Mapping[str, Floats] = MappingProxyType({})
 
@@ -146,26 +142,6 @@ class Model:
         if self.heat_balance is None:
             return np.full(len(next(iter(results.values.values()), ())), "undefined")
         return self.heat_balance.status(results.values[balance.NAME])
-
-    def uncertainty(
-        self,
-        means: Mapping[str, float],
-        window_means: Mapping[str, Floats] | None = None,
-        *,
-        excluded: Set[str] | None = None,
-    ) -> "Uncertainty":
-        """The 95 % uncertainty of one point's results and channels. The random part needs `window_means`."""
-        from reduction.uncertainty import of_points
-
-        return of_points(self, [(means, window_means)], excluded)[0]
-
-    def table_uncertainty(
-        self, values: Mapping[str, Floats], *, excluded: Set[str] | None = None
-    ) -> "TableUncertainty":
-        """As `uncertainty` for a point in each row, with the systematic part alone."""
-        from reduction.uncertainty import TableUncertainty
-
-        return TableUncertainty(self, values, excluded)
 
 
 def _own_result(name: str, result: OwnResult, scope: Scope, results: Results) -> Floats:

@@ -2,19 +2,18 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from daq.gui.background import Errands
 from daq.gui.dialogs import Form, Values, Work
-from daq.gui.feeds import Frame
+from daq.gui.feeds import Feed, Frame
+from daq.gui.tables import ChannelTable, PointTable
+from daq.gui.theme import Theme
 from daq.session.export import What
-
-if TYPE_CHECKING:
-    from daq.gui.panel import Panel
 
 _FORMATS = {"CSV (*.csv)": ".csv", "Excel (*.xlsx)": ".xlsx", "Parquet (*.parquet)": ".parquet"}
 
@@ -23,9 +22,10 @@ class Commands(QObject):
     told = Signal(str)
     refused = Signal(str)
 
-    def __init__(self, panel: "Panel") -> None:
+    def __init__(self, panel: QWidget, feed: Feed, theme: Theme, channels: ChannelTable, points: PointTable) -> None:
         super().__init__(panel)
-        self._panel, self._feed = panel, panel.feed
+        self._panel, self._feed, self._theme = panel, feed, theme
+        self._channels, self._points = channels, points
         self._frame: Frame
         self.errands = Errands()
         self.actions: dict[str, QAction] = {}
@@ -59,12 +59,12 @@ class Commands(QObject):
         action.triggered.connect(slot)
 
     def _form(self, title: str, about: str, verb: str, work: Work) -> Form:
-        form = Form(self._panel, self._panel.theme, title, about, verb, work)
+        form = Form(self._panel, self._theme, title, about, verb, work)
         form.succeeded.connect(self.told)
         return form
 
     def _selected_channel(self) -> str | None:
-        return next((each.name for each in self._panel.channels.selected()), self._frame.status.gate.channel)
+        return next((each.name for each in self._channels.selected()), self._frame.status.gate.channel)
 
     def _note(self) -> None:
         about = "The note is kept with the present scan, and marked on the charts."
@@ -111,7 +111,7 @@ class Commands(QObject):
             "such as a forced one, is rejected with it. This cannot be undone."
         )
         form = self._form("Reject a point", about, "Reject", reject)
-        form.ask_choice("Point", list(points), str([*self._frame.points, *self._panel.points.selected()][-1]["point"]))
+        form.ask_choice("Point", list(points), str([*self._frame.points, *self._points.selected()][-1]["point"]))
         form.ask_text("Reason")
         form.open()
 
@@ -157,7 +157,7 @@ class Commands(QObject):
         about = (
             "Which table?" if self._feed.session else "The other tables need the session file, on the run's computer."
         )
-        form = Form(self._panel, self._panel.theme, "Export", about, "Choose the file…", lambda values: values["Table"])
+        form = Form(self._panel, self._theme, "Export", about, "Choose the file…", lambda values: values["Table"])
         form.ask_choice("Table", get_args(What) if self._feed.session else ["points"])
         form.succeeded.connect(self._choose_file)
         form.open()

@@ -51,7 +51,7 @@ class Panel(QWidget):
         self.channels, self.points, self.events = ChannelTable(theme), PointTable(theme), EventTable(theme)
         self.plots = _tabs({"Campaign": self.campaign, "Along the section": self.along, "Round the tube": self.round})
         self.tables = _tabs({"Channels": self.channels, "Points": self.points, "Events": self.events})
-        self.commands = Commands(self)
+        self.commands = Commands(self, self.feed, theme, self.channels, self.points)
         self.title, self.message = Line(theme.colour("plain"), 17, bold=True), Line(theme.colour("plain"))
         self.badges = {word: _badge(word, tone) for word, tone in _BADGES.items()}
         self.alarm, self._facts = Line(theme.colour("bad"), 19, bold=True), label()

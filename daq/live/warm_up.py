@@ -11,6 +11,7 @@ from daq.pipeline.channels import Calibrator
 from daq.pipeline.wiring import instrument_columns, wire
 from daq.rig import Rig
 from reduction.fluids import Fluid
+from reduction.uncertainty import of_point
 
 _ROOM = (np.array([293.15]), np.array([101_325.0]))
 
@@ -30,4 +31,4 @@ def warm_up(rig: Rig, scanner: Scanner) -> None:
         binding = wire(rig, instrument_columns(rig), rig.origin)
         values = Calibrator(rig, binding).calibrate(scan, {}, set(rig.excluded)).channels
         scatter = 1 + 1e-6 * np.arange(rig.averaging.repeats)
-        model.uncertainty({n: float(v[0]) for n, v in values.items()}, {n: v * scatter for n, v in values.items()})
+        of_point(model, {n: float(v[0]) for n, v in values.items()}, {n: v * scatter for n, v in values.items()})

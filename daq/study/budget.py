@@ -20,7 +20,7 @@ from daq.wording import count, figure, with_uncertainty
 from reduction.arrays import Floats
 from reduction.spelling import listed
 from reduction.steady import Window
-from reduction.uncertainty import Uncertainty
+from reduction.uncertainty import Uncertainty, of_point
 
 Prediction = Callable[[Rig, Mapping[str, str]], Mapping[str, float]]
 """From the texts of some channels' values to the SI values of all."""
@@ -39,7 +39,7 @@ class Subject:
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        return self.rig.model.uncertainty(self.means, self.window_means, excluded=self.excluded)
+        return of_point(self.rig.model, self.means, self.window_means, excluded=self.excluded)
 
     @cached_property
     def _reduced(self) -> tuple[dict[str, float], list[str]]:

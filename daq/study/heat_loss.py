@@ -15,6 +15,7 @@ from daq.study.point_tables import read_measurements
 from daq.tables.logs import LogOptions
 from reduction.arrays import Floats
 from reduction.model import Model
+from reduction.uncertainty import TableUncertainty
 from reduction.uncertainty.scatter import NORMAL_95, coverage_factor
 from reduction.units import Measured
 
@@ -81,7 +82,7 @@ def fit_heat_loss(rig: Rig, points: Mapping[str, Floats], origin: str) -> HeatLo
     random = NORMAL_95 * scatter * np.sqrt(weights @ weights)
 
     # A sensor's error is the same at every point, so its effects on the fit add before they are squared.
-    budget = _with_loss(rig.model, coefficient).table_uncertainty({n: each[usable] for n, each in points.items()})
+    budget = TableUncertainty(_with_loss(rig.model, coefficient), {n: each[usable] for n, each in points.items()})
     hot, cold = budget.effects("Q_hot"), budget.effects("Q_cold")
     shifts = [weights @ (hot.get(source, 0.0) - cold.get(source, 0.0)) for source in hot | cold]
     combined = np.sqrt(random**2 + np.square(shifts).sum())

@@ -1,4 +1,4 @@
-"""What a link is, and the settings from which one is opened."""
+"""What a link is, and the settings that describe one."""
 
 import re
 from typing import Annotated, Literal, Protocol
@@ -14,7 +14,6 @@ FlowControl = Annotated[Literal["none", "xon-xoff", "rts-cts"], Field(descriptio
 OPENING_TIME = 5.0
 WRITING_TIME = 2.0
 
-_VISA_SOCKET = re.compile(r"TCPIP\d*::(.+)::(\d+)::SOCKET", re.IGNORECASE)
 _HOST_AND_PORT = re.compile(r"[\w.-]+:\d+")
 
 
@@ -76,17 +75,3 @@ def is_visa(address: str) -> bool:
 def is_serial(address: str) -> bool:
     """Whether the baud rate and parity are ours to set."""
     return address.upper().startswith("ASRL") if is_visa(address) else not address.startswith("socket://")
-
-
-def open_link(settings: LinkSettings, ends_in_lf: bool) -> Link:
-    """Open the address. VISA reads a socket only as far as a terminator, so other protocols get a plain socket."""
-    address = settings.address
-    if not ends_in_lf and (socket := _VISA_SOCKET.fullmatch(address)):
-        address = f"socket://{socket[1]}:{socket[2]}"
-    if is_visa(address):
-        from drivers.transport.visa_link import VisaLink
-
-        return VisaLink(settings)
-    from drivers.transport.serial_link import SerialLink
-
-    return SerialLink(address, settings)

@@ -1,12 +1,29 @@
 """One link for all the instruments at an address, and what each of them may still send on it."""
 
+import re
 import threading
 import weakref
 from collections import defaultdict
 from dataclasses import dataclass
 
 from drivers.base import DriverError
-from drivers.transport.link import Link, LinkSettings, is_serial, open_link
+from drivers.transport.link import Link, LinkSettings, is_serial, is_visa
+
+_VISA_SOCKET = re.compile(r"TCPIP\d*::(.+)::(\d+)::SOCKET", re.IGNORECASE)
+
+
+def open_link(settings: LinkSettings, ends_in_lf: bool) -> Link:
+    """Open the address. VISA reads a socket only as far as a terminator, so other protocols get a plain socket."""
+    address = settings.address
+    if not ends_in_lf and (socket := _VISA_SOCKET.fullmatch(address)):
+        address = f"socket://{socket[1]}:{socket[2]}"
+    if is_visa(address):
+        from drivers.transport.visa_link import VisaLink
+
+        return VisaLink(settings)
+    from drivers.transport.serial_link import SerialLink
+
+    return SerialLink(address, settings)
 
 
 @dataclass

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from reduction.arrays import Bools, Floats
+from reduction.arrays import Bools, Floats, Marks, mark
 from reduction.fluids import Fluid
 from reduction.formulas.syntax import FormulaError
-from reduction.sensors.signals import Marks, mark
 from reduction.units import Datum, Dimension, Unit, combine, kind_of, parse_unit, si_unit
 
 

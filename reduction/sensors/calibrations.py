@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reduction.arrays import Floats
-from reduction.sensors.signals import Marks, mark
+from reduction.arrays import Floats, Marks, mark
 from reduction.units import Unit
 
 

@@ -5,11 +5,8 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from reduction.arrays import Bools, Floats
+from reduction.arrays import Bools, Floats, Marks, mark
 from reduction.sensors import its90
-
-Marks = dict[str, Bools]
-"""The rows to which each reason applies."""
 
 OUT_OF_RANGE = "out of range"
 
@@ -27,11 +24,6 @@ class Channels(Protocol):
     """The values of the channels that a sensor may need."""
 
     def __getitem__(self, name: str, /) -> Floats: ...
-
-
-def mark(marks: Marks, reason: str, where: Bools) -> None:
-    if np.count_nonzero(where):  # several times quicker than any() on one scan
-        marks[reason] = marks[reason] | where if reason in marks else where
 
 
 def keep_within(value: Floats, limits: tuple[float, float], marks: Marks, reason: str = OUT_OF_RANGE) -> Floats:

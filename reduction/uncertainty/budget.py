@@ -67,6 +67,17 @@ def _combined(effects: list[Effect], outputs: Floats) -> Floats:
     return np.where(np.isnan(outputs) | np.isinf(squares) | (doubt & (squares == 0)), np.nan, np.sqrt(squares))
 
 
+def of_point(
+    model: Model,
+    means: Mapping[str, float],
+    window_means: Mapping[str, Floats] | None = None,
+    *,
+    excluded: Set[str] | None = None,
+) -> Uncertainty:
+    """The 95 % uncertainty of one point's results and channels. The random part needs `window_means`."""
+    return of_points(model, [(means, window_means)], excluded)[0]
+
+
 def of_points(model: Model, points: Sequence[Averaged], excluded: Set[str] | None) -> list[Uncertainty]:
     """Each input is moved once for all the points, so that many cost little more than one."""
     with np.errstate(all="ignore"):
@@ -76,7 +87,7 @@ def of_points(model: Model, points: Sequence[Averaged], excluded: Set[str] | Non
         propagation = Propagation(model, values, excluded)
         effects = list(propagation.effects(list(model_errors(model))))
         return [
-            _of_point(
+            _with_scatter(
                 model,
                 propagation.outputs[:, [point]],
                 [replace(each, change=each.change[:, [point]]) for each in effects],
@@ -86,7 +97,7 @@ def of_points(model: Model, points: Sequence[Averaged], excluded: Set[str] | Non
         ]
 
 
-def _of_point(model: Model, outputs: Floats, effects: list[Effect], over_windows: Floats | None) -> Uncertainty:
+def _with_scatter(model: Model, outputs: Floats, effects: list[Effect], over_windows: Floats | None) -> Uncertainty:
     scatter, freedom = np.zeros(len(model.units)), np.ones(len(model.units))
     if over_windows is not None:
         standard_error, freedom = error_of_mean(over_windows)
@@ -119,7 +130,7 @@ class TableUncertainty:
         self,
         model: Model,
         values: Mapping[str, Floats],
-        excluded: Set[str] | None,
+        excluded: Set[str] | None = None,
         progress: Callable[[float], None] = lambda fraction: None,
     ) -> None:
         self._model, self._given, self._excluded = model, values, excluded

@@ -15,6 +15,7 @@ import numpy as np
 from daq.rig import load_rig
 from daq.study.point_tables import read_measurements
 from reduction.fluids import Fluid
+from reduction.uncertainty import of_point
 from reduction.units import Measured
 from tests.rigs import CASES
 
@@ -77,7 +78,7 @@ def trial(example, rho, kelvin, share, points):
         means = {name: each.mean() for name, each in windows.items()}
         measured = rig.model.reduce({name: np.array([mean]) for name, mean in means.items()}).values[result][0]
         began = time.process_time()
-        uncertainty = rig.model.uncertainty(means, windows)
+        uncertainty = of_point(rig.model, means, windows)
         spent += time.process_time() - began
         held += abs(measured - error_free) <= uncertainty.U[result]
         scatter += sum(line.share for line in uncertainty.budget(result) if line.kind == "scatter")

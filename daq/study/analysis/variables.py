@@ -30,7 +30,7 @@ def _budgets(points: Points) -> Iterator[tuple[NDArray[np.intp], Model, TableUnc
         model = origin.rig.model
         columns = {name: points.si(name, model.units[name]) for name in model.channels}
         if means := {name: values[chosen] for name, values in columns.items() if values is not None}:
-            yield np.flatnonzero(chosen), model, model.table_uncertainty(means, excluded=left_out)
+            yield np.flatnonzero(chosen), model, TableUncertainty(model, means, excluded=left_out)
 
 
 def systematic_errors(points: Points, names: Iterable[str]) -> dict[str, dict[str, Floats]]:

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from daq.rig import example_names, load_rig
 from daq.study.point_tables import read_measurements
+from reduction.uncertainty import of_point
 from tests.rigs import CASES
 
 ANY = st.sampled_from([0.0, -1.0, 1e-300, 273.15, 9.9e37, -9.9e37, 1e29, np.inf, np.nan]) | st.floats(-1e7, 1e7)
@@ -41,7 +42,7 @@ def test_no_values_raise_or_give_an_infinite_or_unflagged_negative_h(name, data)
     values = rig.model.calibrate({}, 3, given=usual | spoilt, excluded=excluded).values
     results = assert_sound(rig.model, values, excluded)
     assert all(f"{each} excluded" in results.flags for each in excluded & set(rig.roles.values()))
-    U = rig.model.uncertainty({n: each[0] for n, each in values.items()}, values, excluded=excluded).U
+    U = of_point(rig.model, {n: each[0] for n, each in values.items()}, values, excluded=excluded).U
     assert not any(each < 0 or each == np.inf for each in U.values())
 
 

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from daq.rig import example_names, load_rig, parse_rig
 from daq.study.point_tables import read_measurements
-from reduction.uncertainty import budget
+from reduction.uncertainty import TableUncertainty, budget, of_point
 from reduction.uncertainty.scatter import error_of_mean
 from tests.rigs import CASES
 
@@ -62,7 +62,7 @@ def test_an_exchanger_agrees_with_gtc_line_by_line():
     U = (Q_hot + Q_cold) / 2 * GTC.log(first / second) / (first - second) / area
     expected = {"U": U, "Q_hot": Q_hot, "heat_balance": 2 * (Q_hot - Q_cold) / (Q_hot + Q_cold)}
 
-    found = rig.model.uncertainty({name: inputs[name].x for name in rig.channels})
+    found = of_point(rig.model, {name: inputs[name].x for name in rig.channels})
 
     for name, result in expected.items():
         assert found.U[name] == pytest.approx(K95 * result.u, rel=0.01)
@@ -75,7 +75,7 @@ def test_an_exchanger_agrees_with_gtc_line_by_line():
 
 def test_scatter_and_degrees_of_freedom_agree_with_gtc():
     a, b = np.array([300.0, 300.3, 299.8, 300.1, 299.9]), np.array([310.2, 309.9, 310.1, 310.0, 309.7])
-    found = parse_rig(PAIR).model.uncertainty({"T_a": a.mean(), "T_b": b.mean()}, {"T_a": a, "T_b": b})
+    found = of_point(parse_rig(PAIR).model, {"T_a": a.mean(), "T_b": b.mean()}, {"T_a": a, "T_b": b})
     rise = GTC.type_a.estimate(b - a) + stated(0, 0.03) + stated(0, 0.04)
     assert found.coverage_factor["rise"] == pytest.approx(GTC.reporting.k_factor(rise.df), rel=1e-3)
     assert found.U["rise"] == pytest.approx(GTC.reporting.k_factor(rise.df) * rise.u, rel=1e-3)
@@ -83,7 +83,7 @@ def test_scatter_and_degrees_of_freedom_agree_with_gtc():
 
 def test_a_wander_that_both_channels_share_leaves_their_difference_alone():
     wander = np.sin(np.arange(30))
-    found = parse_rig(PAIR).model.uncertainty({"T_a": 300, "T_b": 310}, {"T_a": 300 + wander, "T_b": 310 + wander})
+    found = of_point(parse_rig(PAIR).model, {"T_a": 300, "T_b": 310}, {"T_a": 300 + wander, "T_b": 310 + wander})
     assert found.U["rise"] == pytest.approx(0.05, rel=1e-6)
     assert found.U["middle"] > 0.25
 
@@ -98,7 +98,7 @@ def test_the_error_of_a_mean_allows_for_autocorrelation(rho, least):
 
 def test_a_shared_error_cancels_in_a_difference_but_not_in_a_mean():
     rig = parse_rig(PAIR + '[shared_errors]\nbath = { channels = ["T_*"], accuracy = "0.5 K" }')
-    found = rig.model.uncertainty({"T_a": 300, "T_b": 310}).U
+    found = of_point(rig.model, {"T_a": 300, "T_b": 310}).U
     assert found["rise"] == pytest.approx(0.05)
     assert found["middle"] == pytest.approx(math.hypot(0.5, 0.025))
 
@@ -114,7 +114,7 @@ def test_a_derived_channel_has_a_shared_error_once_and_the_sensors_own_are_unsta
         [results]
         rise = { formula = "T_mean - T_a" }
     """)
-    found = rig.model.uncertainty({"T_a": 300, "T_b": 310, "T_mean": 305})
+    found = of_point(rig.model, {"T_a": 300, "T_b": 310, "T_mean": 305})
     assert found.U["T_mean"] == pytest.approx(0.5)
     assert found.unstated["rise"] == ("T_a", "T_b") and not found.U["rise"] > 1e-9
 
@@ -133,7 +133,7 @@ def test_the_coil_papers_worked_uncertainty():
         Q = { formula = "m * 4180 [J/kgK] * rise" }
         h = { formula = "Q / (A * (T_bath - T_wall))" }
     """)
-    found = rig.model.uncertainty({"m": 0.1, "rise": 10.4, "T_bath": 340, "T_wall": 321.4}).U
+    found = of_point(rig.model, {"m": 0.1, "rise": 10.4, "T_bath": 340, "T_wall": 321.4}).U
     Q = 0.1 * 4180 * 10.4
     assert round(100 * found["Q"] / Q, 1) == 3.7
     assert round(100 * found["h"] / (Q / 0.283 / 18.6), 1) == 5.4
@@ -156,7 +156,7 @@ def test_errors_pass_through_the_atmosphere_a_cold_junction_and_an_orifice():
         bore = "5 +- 0.01 mm"
         C = "0.6 +- 0.006"
     """)
-    found = rig.model.uncertainty({"P": 120e3, "T_block": 298.15, "T": 373.15, "dP": 10e3, "m": 0.0526}).U
+    found = of_point(rig.model, {"P": 120e3, "T_block": 298.15, "T": 373.15, "dP": 10e3, "m": 0.0526}).U
     assert found["P"] == pytest.approx(math.hypot(400, 300))
     assert found["T"] == pytest.approx(40.7 / 46.8, rel=0.005)  # type T's microvolts a kelvin at 25 and at 100 C
     assert found["m"] / 0.0526 == pytest.approx(math.hypot(0.01, 0.0075, 0.004, 0.01), rel=0.005)
@@ -168,7 +168,7 @@ def test_a_derived_channels_calibration_scales_its_inputs_errors():
         V = { unit = "V", accuracy = "0.1 V" }
         W = { formula = "V * 2 [A]", unit = "W", calibration = { polynomial = [5, 3] } }
     """)
-    assert rig.model.uncertainty({"V": 10, "W": 65}).U["W"] == pytest.approx(0.6)
+    assert of_point(rig.model, {"V": 10, "W": 65}).U["W"] == pytest.approx(0.6)
 
 
 def test_a_result_names_its_own_inputs_of_unstated_accuracy():
@@ -184,11 +184,11 @@ def test_a_result_names_its_own_inputs_of_unstated_accuracy():
         twice = { formula = "2 * V" }
         per_area = { formula = "I / A" }
     """)
-    found = rig.model.uncertainty({"V": 10, "I": 2, "W": 20})
+    found = of_point(rig.model, {"V": 10, "I": 2, "W": 20})
     assert found.unstated == {"q": ("I", "A"), "per_area": ("I", "A")}
     assert found.U["q"] == pytest.approx(0.1)
     assert math.isnan(found.U["per_area"])
-    assert "inputs of W" in rig.model.uncertainty({"W": 20}).unstated["q"]
+    assert "inputs of W" in of_point(rig.model, {"W": 20}).unstated["q"]
 
 
 @pytest.mark.parametrize("name", example_names())
@@ -196,8 +196,8 @@ def test_a_table_has_the_uncertainty_of_its_rows_in_parts_of_any_size(name, monk
     rig = load_rig(name)
     values = read_measurements(rig, CASES / f"{name}.csv").channels.values
     monkeypatch.setattr(budget, "_CELLS_AT_ONCE", 2 * len(rig.model.units) * len(rig.channels))
-    table = rig.model.table_uncertainty(values)
-    point = rig.model.uncertainty({channel: column[2] for channel, column in values.items()})
+    table = TableUncertainty(rig.model, values)
+    point = of_point(rig.model, {channel: column[2] for channel, column in values.items()})
     assert {n: U[2] for n, U in table.U.items()} == pytest.approx(point.U, rel=1e-6, nan_ok=True)
     result = rig.headline[0]
     effects = {source: effect[2] for source, effect in table.effects(result).items() if effect[2]}

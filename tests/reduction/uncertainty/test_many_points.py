@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from daq.rig import load_rig
-from reduction.uncertainty import of_points
+from reduction.uncertainty import of_point, of_points
 from tests.benchmarks.speed_reduction import noisy_scans
 
 
@@ -17,6 +17,6 @@ def test_a_point_has_the_same_uncertainty_alone_as_among_others(example):
         for row in (5, 2000, 4000)
     ]
     for point, together in zip(points, of_points(model, points, None), strict=True):
-        alone = model.uncertainty(*point)
+        alone = of_point(model, *point)
         np.testing.assert_allclose(list(together.U.values()), list(alone.U.values()), rtol=1e-11)
         assert together.unstated == alone.unstated
