@@ -7,21 +7,30 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _VERDICTS = {"ok": "OK", "marginal": "MARGINAL", "failed": "FAILED"}
 
 
+def significant(value: float, digits: int = 4) -> str:
+    """A number to so many significant digits, with an exponent only where it is very large or small. NaN is empty."""
+    if not math.isfinite(value):
+        return ""
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
 def figure(value: float | None, digits: int = 5) -> str:
-    """A reading to so many significant digits, with an exponent only where it is very large or small."""
-    if value is None:
-        return "-"
-    if value == 0 or not 1e-4 <= abs(value) < 1e7:
-        return f"{value:.{digits - 1}g}"
-    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    """A reading for a view, which shows a dash where there is none."""
+    return significant(math.nan if value is None else value, digits) or "-"
 
 
-def with_uncertainty(value: float | None, uncertainty: float | None, sign: str = "+-") -> str:
+def with_uncertainty(value: float | None, U: float | None, sign: str = "+-") -> str:
     """The uncertainty to two digits, and the value to the same place."""
-    if value is None or not uncertainty or not 1e-7 < uncertainty < 1e7:
+    if value is None or U is None or not (math.isfinite(value) and 0 < U < math.inf):
         return figure(value)
-    places = 1 - math.floor(math.log10(uncertainty))
-    return f" {sign} ".join(f"{round(each, places):.{max(places, 0)}f}" for each in (value, uncertainty))
+    places = 1 - math.floor(math.log10(float(f"{U:.1e}")))
+    if not -7 < places < 9:
+        return f"{significant(value)} {sign} {U:.1e}"
+    return f" {sign} ".join(f"{round(number, places):z.{max(places, 0)}f}" for number in (value, U))
 
 
 def clock_span(seconds: float) -> str:

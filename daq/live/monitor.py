@@ -52,7 +52,7 @@ class Monitor:
         self._guard = threading.Lock()
         self._values: ScanValues | None = None
         self._scanned_at: float | None = None
-        self._history = History((), 1.0)
+        self._history = History(())
         self._points: list[Point] = []
         self._rejections: list[Reject] = []
         self._events: deque[tuple[int, Event]] = deque(maxlen=KEPT_EVENTS)
@@ -77,9 +77,9 @@ class Monitor:
             self._values, self._scanned_at = step.scans, time.monotonic()
         with self._guard:
             if self._history.names != names:
-                self._history = History(names, pipeline.current.rig.scan_period)
+                self._history = History(names)
             if step.scans:
-                self._history.add(step.scans.scans.t, rows)
+                self._history.add(step.scans.scans.t, rows, period=pipeline.current.rig.scan_period)
             if step.windows:
                 self._mark_steady(step)
             self._rejections = list(pipeline.operator.rejections)

@@ -1,15 +1,19 @@
-"""Every value of a run, for strip charts, in memory that does not grow."""
+"""A long series of values, kept for charts in memory that does not grow."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from reduction.arrays import Floats
 
 RECENT_SCANS = 3600
-BUCKETS = 4096
+"""So many of the latest rows are kept as they were, in a history of the usual size."""
+_BREAK = 3.5
+"""So many scans' time without one is a gap."""
 
 
 @dataclass(frozen=True)
@@ -17,75 +21,101 @@ class Envelope:
     """The least and greatest value near each time, with a column for each name. NaN is a gap."""
 
     t: Floats
-    low: Floats
-    high: Floats
+    low: NDArray[Any]
+    high: NDArray[Any]
+
+    def rows(self, first: int, end: int) -> "Envelope":
+        return Envelope(self.t[first:end], self.low[first:end], self.high[first:end])
+
+    def thinned(self, most: int) -> "Envelope":
+        """The extremes in each of `most` spans of time, so that thinning hides no spike. A long gap stays a gap."""
+        t = self.t
+        if len(t) <= most:
+            return self
+        spans = np.minimum((t - t[0]) // max((t[-1] - t[0]) / most, 1e-9), most - 1)
+        starts = np.diff(spans, prepend=-1) > 0
+        lasts = np.flatnonzero(np.diff(spans) > 1)
+        starts[lasts[np.isnan(self.low[lasts]).all(axis=1)]] = True
+        places = np.flatnonzero(starts)
+        middles = (t[places] + t[np.append(places[1:], len(t)) - 1]) / 2
+        return Envelope(middles, np.fmin.reduceat(self.low, places), np.fmax.reduceat(self.high, places))
 
 
 class History:
-    """The latest scans as they were, and the whole run in buckets of time that double in width when they run out.
+    """Holds at most `size` rows. When they run out, all but the latest quarter are thinned.
 
-    Buckets keep extremes rather than means or samples, so that thinning hides no spike.
+    One thread adds rows. Others may read meanwhile with no lock, because a row that has been kept is never written to.
     """
 
-    def __init__(self, names: Sequence[str], period: float) -> None:
+    def __init__(self, names: Sequence[str], size: int = 4 * RECENT_SCANS, dtype: DTypeLike = float) -> None:
         self.names = tuple(names)
-        self._period = period
-        self._count = 0
-        self._t = np.full(RECENT_SCANS, np.nan)
-        self._recent = np.full((RECENT_SCANS, len(names)), np.nan)
-        self._origin = math.nan
-        self._width = period
-        self._low = np.full((BUCKETS, len(names)), np.nan)
-        self._high = np.full((BUCKETS, len(names)), np.nan)
-        self._filled = np.zeros(BUCKETS, bool)
+        self._room = Envelope(np.empty(size), *np.empty((2, size, len(names)), dtype))
+        self._kept = self._room.rows(0, 0)
 
-    def add(self, t: Floats, values: Floats) -> None:
-        """Scans at rising times, with a column for each name."""
-        if not self._count:
-            self._origin = float(t[0])
-        places = (self._count + np.arange(len(t)))[-RECENT_SCANS:] % RECENT_SCANS
-        self._t[places], self._recent[places] = t[-RECENT_SCANS:], values[-RECENT_SCANS:]
-        self._count += len(t)
-        while (t[-1] - self._origin) / self._width >= BUCKETS - 1:
-            self._widen()
-        buckets = ((t - self._origin) / self._width + 1e-6).astype(int)
-        starts = np.flatnonzero(np.diff(buckets, prepend=-1))
-        buckets = buckets[starts]
-        self._low[buckets] = np.fmin(self._low[buckets], np.fmin.reduceat(values, starts))
-        self._high[buckets] = np.fmax(self._high[buckets], np.fmax.reduceat(values, starts))
-        self._filled[buckets] = True
+    @property
+    def end(self) -> float:
+        t = self._kept.t
+        return float(t[-1]) if len(t) else -math.inf
+
+    def table(self, values: Mapping[str, Floats], size: int) -> Floats:
+        """`values` with a column for each name, as `add` takes them. A name that they lack is missing."""
+        missing = np.full(size, np.nan)
+        return np.array([values.get(name, missing) for name in self.names]).reshape(len(self.names), size).T
+
+    def add(self, t: Floats, low: Floats, high: Floats | None = None, *, period: float = math.inf) -> None:
+        """Later rows: single values, or lows and highs. Where their usual `period` is given, a break becomes a gap."""
+        if not len(t):
+            return
+        rows = Envelope(t, low, low if high is None else high)
+        spacing = max(period, float(np.median(np.diff(t))) if len(t) > 2 else 0.0)
+        before = np.concatenate([[self.end if len(self._kept.t) else t[0]], t[:-1]])
+        if (breaks := np.flatnonzero(t - before > _BREAK * spacing)).size:
+            gapped = (np.insert(table, breaks, np.nan, axis=0) for table in (rows.low, rows.high))
+            rows = Envelope(np.insert(t, breaks, before[breaks] + spacing), *gapped)
+        self._append(rows)
+
+    def follow_with(self, later: "History", period: float) -> None:
+        """Take over, after a gap, the rows of another history of the same names that come after these."""
+        rows = later._kept
+        rows = rows.rows(int(rows.t.searchsorted(self.end, "right")), len(rows.t))
+        if len(self._kept.t) and len(rows.t):
+            gap = np.full((1, len(self.names)), np.nan)
+            self._append(Envelope(np.array([min(self.end + period, rows.t[0])]), gap, gap))
+        self._append(rows)
 
     def thinned(
-        self, names: Sequence[str], since: float = -math.inf, until: float = math.inf, most: int = 1000
+        self,
+        names: Sequence[str],
+        since: float = -math.inf,
+        until: float = math.inf,
+        most: int = 1000,
+        *,
+        to_edges: bool = False,
     ) -> Envelope:
-        """About `most` rows at the most, for the times after `since` and up to `until`."""
-        columns = np.array([self.names.index(name) for name in names], np.intp)
-        order = np.arange(max(self._count - RECENT_SCANS, 0), self._count) % RECENT_SCANS
-        if self._count <= RECENT_SCANS or since >= self._t[order[0]]:
-            rows = order[(self._t[order] > since) & (self._t[order] <= until)]
-            values = self._recent[np.ix_(rows, columns)]
-            return _thin(Envelope(self._t[rows], values, values), most, self._period)
-        rows = np.flatnonzero(self._filled)
-        t = np.minimum(self._origin + (rows + 0.5) * self._width, self._t[order[-1]])
-        wanted = (t > since) & (t <= until)
-        cells = np.ix_(rows[wanted], columns)
-        return _thin(Envelope(t[wanted], self._low[cells], self._high[cells]), most, self._width)
+        """About `most` rows at the most, for the times after `since` and up to `until`.
 
-    def _widen(self) -> None:
-        half = BUCKETS // 2
-        for table, merge in ((self._low, np.fmin), (self._high, np.fmax)):
-            table[:half], table[half:] = merge(table[::2], table[1::2]), np.nan
-        self._filled[:half], self._filled[half:] = self._filled[::2] | self._filled[1::2], False
-        self._width *= 2
+        With `to_edges` there is a further row at each end, so that a line reaches the edges of its chart.
+        """
+        kept = self._kept
+        first, end = kept.t.searchsorted([since, until], "right")
+        rows = kept.rows(max(first - to_edges, 0), end + to_edges)
+        columns = [self.names.index(name) for name in names]
+        return Envelope(rows.t.copy(), rows.low[:, columns], rows.high[:, columns]).thinned(most)
 
+    def _append(self, rows: Envelope) -> None:
+        size = len(self._room.t)
+        quarter = size // 4
+        for first in range(0, len(rows.t), quarter):
+            part, count = rows.rows(first, first + quarter), len(self._kept.t)
+            if count + len(part.t) > size:
+                older = self._kept.rows(0, count - quarter).thinned(quarter // 2)
+                # Filled at once, so that the memory in use stays level from here on.
+                self._room = Envelope(np.empty(size), *np.full((2, *self._room.low.shape), 0, self._room.low.dtype))
+                count = self._put(self._kept.rows(count - quarter, count), self._put(older, 0))
+            self._kept = self._room.rows(0, self._put(part, count))
 
-def _thin(envelope: Envelope, most: int, spacing: float) -> Envelope:
-    """Merge rows down to `most`, and put an empty row into each break in time."""
-    t, low, high = envelope.t, envelope.low, envelope.high
-    if len(t) > most:
-        spacing = max(spacing, (t[-1] - t[0]) / most)
-        starts = np.flatnonzero(np.diff(np.minimum((t - t[0]) // spacing, most - 1), prepend=-1))
-        t, low, high = t[starts], np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
-    breaks = np.flatnonzero(np.diff(t) > 3.5 * spacing) + 1
-    low, high = (np.insert(table, breaks, np.nan, axis=0) for table in (low, high))
-    return Envelope(np.insert(t, breaks, t[breaks - 1] + spacing), low, high)
+    def _put(self, rows: Envelope, first: int) -> int:
+        end = first + len(rows.t)
+        with np.errstate(over="ignore"):
+            self._room.t[first:end], self._room.low[first:end], self._room.high[first:end] = rows.t, rows.low, rows.high
+        return end

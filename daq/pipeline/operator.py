@@ -1,6 +1,5 @@
 """What the operator has set during a session, and whether a further action makes sense."""
 
-import difflib
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ from daq.errors import InputError
 from daq.pipeline.actions import Action, Entry, Exclude, Include, Label, Reject, Repeat, SetReading, SetTolerance, Start
 from daq.rig import Rig
 from reduction.channels import Channel
+from reduction.spelling import suggest
 from reduction.steady import Tolerance
 from reduction.units import UnitError, split_quantity
 
@@ -114,11 +114,5 @@ def _with_unit(text: str, channel: Channel) -> str:
 
 
 def _require(name: str, known: Collection[str], what: str) -> None:
-    if name in known:
-        return
-    near = difflib.get_close_matches(name, known, n=1)
-    if near:
-        cure = f"Did you mean {near[0]}?"
-    else:
-        cure = f"Choose from {', '.join(list(known)[:20])}." if known else "This rig has none."
-    raise InputError(f"{name} is not {what}. {cure}")
+    if name not in known:
+        raise InputError(f"{name} is not {what}. {suggest(name, known) if known else 'This rig has none.'}")

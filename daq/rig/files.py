@@ -125,6 +125,6 @@ class Attachments:
         except InputError as error:
             raise ValueError(str(error)) from None
         # A log can spare a damaged row, but a calibration without one of its rows is another calibration.
-        if losses := [warning for warning in table.warnings if "left out" in warning or "left empty" in warning]:
+        if losses := [each.message for each in table.findings if each.lost]:
             raise ValueError(f"{losses[0]} Correct the file.")
         return table

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 from reduction.fluids.source import PHASE
+from reduction.spelling import did_you_mean
 from reduction.units import parse_quantity
 
 PROPERTIES = (*PHASE, "surface_tension", "vapour_pressure")
@@ -78,10 +78,8 @@ def read_accuracies(spec: Mapping[str, Any]) -> dict[str, float]:
 
 
 def unknown_name(name: str, known: list[str], what: str) -> ValueError:
-    by_key = {other.casefold(): other for other in known}
-    near = [by_key[key] for key in get_close_matches(name.casefold(), by_key, n=3)]
-    hint = f"Did you mean {' or '.join(near)}? " if near else ""
-    return ValueError(f'"{name}" is not {what} that CoolProp knows. {hint}For any other liquid, give a property table.')
+    cure = f"{did_you_mean(name, known, 3)} For any other liquid, give a property table.".lstrip()
+    return ValueError(f'"{name}" is not {what} that CoolProp knows. {cure}')
 
 
 def _name(name: object) -> str:

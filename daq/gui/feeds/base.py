@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from daq.errors import InputError
-from daq.gui.feeds.traces import Traces
 from daq.gui.plotted import PlottedPoints, Row
 from daq.live.status import ChannelState, Status
-from daq.pipeline.history import Envelope
+from daq.pipeline.history import Envelope, History
 from daq.pipeline.records import Event
 from daq.rig import Rig
 from daq.session.export import What, export, write_points
@@ -80,7 +81,7 @@ class Feed(ABC):
     rig: Rig | None
     status: Status
     channels: Sequence[ChannelState]
-    traces: Traces
+    traces: History
 
     def __init__(self, session: Path | None) -> None:
         self.session = session
@@ -130,7 +131,8 @@ class Feed(ABC):
             shown = max(now - view.span, 0.0), max(now, view.span)
         else:
             shown = 0.0, max(end, 10.0)
-        lines = self.traces.between(names, *shown, min(max(_DRAWN_ROWS // max(len(names), 1), 150), 700))
+        most = min(max(_DRAWN_ROWS // max(len(names), 1), 150), 700)
+        lines = self.traces.thinned(names, *shown, most, to_edges=True)
         return Frame(
             self.link,
             self.problem,
@@ -153,6 +155,11 @@ class Feed(ABC):
         main = [each.name for each in self.status.headline[:1]]
         watched = [each.name for each in self.channels if each.steady is not None]
         return list(dict.fromkeys([*main, *(watched or [each.name for each in self.channels[:6]])]))
+
+
+def new_traces(names: Sequence[str], cells: int) -> History:
+    """The window's own copy of a run's values, in the units of the tables. Single precision is finer than a screen."""
+    return History(names, max(cells // max(len(names), 1), 1000), np.float32)
 
 
 def join_spans(spans: list[Span], later: Iterable[Sequence[float]]) -> None:

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from daq.errors import HeatrigError, InputError
-from daq.gui.feeds.base import Feed, join_spans
+from daq.gui.feeds.base import Feed, join_spans, new_traces
 from daq.gui.feeds.recorded import Recording
-from daq.gui.feeds.traces import Traces
 from daq.gui.plotted import PlottedPoints, Row
 from daq.live.api.client import Client, NotRunning, Unreachable, WatchOnly, is_url
 from daq.live.monitor import KEPT_EVENTS
@@ -110,7 +109,7 @@ class LiveFeed(Feed):
             and [(each.name, each.unit) for each in channels] == [(each.name, each.unit) for each in self.channels]
         )
         if not resumed:
-            self.traces, self.steady = Traces([each.name for each in channels], CELLS), []
+            self.traces, self.steady = new_traces([each.name for each in channels], CELLS), []
             if self.session:
                 self._earlier = Future()
                 threading.Thread(target=self._read_earlier, args=(self.session, self._earlier), daemon=True).start()
@@ -143,11 +142,12 @@ class LiveFeed(Feed):
         for until in ends[ends > max(self.traces.end, -1.0)].tolist():
             since = self.traces.end if np.isfinite(self.traces.end) else None
             answer = client.get("/history", since=since, until=until, most=2 * _PAGE_SCANS)
+            t, series = np.array(answer["t"], float), answer["series"]
             low, high = (
-                {name: np.array(series[side], float) for name, series in answer["series"].items()}
+                self.traces.table({name: np.array(each[side], float) for name, each in series.items()}, len(t))
                 for side in ("low", "high")
             )
-            self.traces.add(np.array(answer["t"], float), low, high, status.scan_period)
+            self.traces.add(t, low, high, period=status.scan_period)
             join_spans(self.steady, answer["steady"])
 
     def _lose(self, error: HeatrigError) -> None:

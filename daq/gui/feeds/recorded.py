@@ -12,13 +12,12 @@ from typing import Self
 import numpy as np
 
 from daq.errors import InputError
-from daq.gui.feeds.base import Feed, Frame, Progress, Span, View, join_spans
-from daq.gui.feeds.traces import Traces
+from daq.gui.feeds.base import Feed, Frame, Progress, Span, View, join_spans, new_traces
 from daq.gui.plotted import PlottedPoints, Row
 from daq.live.monitor import Health, Monitor
 from daq.live.snapshot import Snapshot
 from daq.pipeline.actions import Entry, Start
-from daq.pipeline.history import Envelope
+from daq.pipeline.history import Envelope, History
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.scans import Scans
 from daq.pipeline.step import ScanValues, Step
@@ -35,12 +34,12 @@ class Recording:
     """The lines of a session's charts, in the units of its last rig file."""
 
     rig: Rig
-    traces: Traces
+    traces: History
     steady: list[Span] = field(default_factory=list)
 
     @classmethod
     def before_last_start(cls, session: SessionReader, names: Sequence[str], cells: int, progress: Progress) -> Self:
-        recording = cls(session.rig(), Traces(names, cells))
+        recording = cls(session.rig(), new_traces(names, cells))
         end = max((entry.scan for entry in session.entries if isinstance(entry.action, Start)), default=0)
         pipeline = Pipeline(session.rig, str(session.path))
         for item in itertools.takewhile(lambda item: _scan_of(item) < end, session.journal(_BLOCK)):
@@ -52,7 +51,7 @@ class Recording:
         if values := step.scans:
             units = self.rig.model.units
             shown = {name: units[name].from_si(values[name]) for name in values.model.units if name in units}
-            self.traces.add(values.scans.t, shown, shown, self.rig.scan_period)
+            self.traces.add(values.scans.t, self.traces.table(shown, len(values.scans)), period=self.rig.scan_period)
         if closed := step.windows:
             accepted = itertools.compress(closed.windows, closed.steady)
             join_spans(self.steady, ((window.t_start, window.t_end) for window in accepted))
@@ -108,7 +107,7 @@ class RecordedFeed(Feed):
             self.rig = session.rig()
             self.campaign = PlottedPoints([], self.rig)
             self._monitor = Monitor(self.session, simulated=session.simulated, replay=True, running=False)
-            recording = Recording(self.rig, Traces(tuple(self.rig.model.units), CELLS))
+            recording = Recording(self.rig, new_traces(tuple(self.rig.model.units), CELLS))
             self._read(session.journal(_BLOCK), recording, lambda scan: progress(scan / max(session.scan_count, 1)))
             self._read_results(session)
             self.warnings += session.warnings

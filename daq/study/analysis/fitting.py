@@ -8,8 +8,9 @@ from daq.errors import InputError
 from daq.pipeline.records import Cell
 from daq.study.analysis.points import Points
 from daq.study.analysis.selection import meets
-from daq.study.analysis.sheet import Sheet, significant
+from daq.study.analysis.sheet import Sheet
 from daq.study.analysis.variables import Samples, is_two_phase, samples
+from daq.wording import significant
 from reduction.correlations.deviations import Deviations
 from reduction.fits.law import parse_law
 from reduction.fits.least_squares import Estimate, FitError, Labels

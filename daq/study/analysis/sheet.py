@@ -7,29 +7,9 @@ from pathlib import Path
 
 from daq.pipeline.records import Cell
 from daq.tables import Column, parse_header, write_table
+from daq.wording import significant, with_uncertainty
 
 _PLACES = {"%": 1, "% of value": 2, "% of values": 0}
-
-
-def significant(value: float, digits: int = 4) -> str:
-    """A number for reading, with no exponent where it has a usual size."""
-    if not math.isfinite(value):
-        return ""
-    if value == 0:
-        return "0"
-    if not 1e-4 <= abs(value) < 1e7:
-        return f"{value:.{digits - 1}e}"
-    return f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
-
-
-def with_uncertainty(value: float, U: float) -> str:
-    """The uncertainty to two digits, and the value to the same place."""
-    if not (math.isfinite(value) and 0 < U < math.inf):
-        return significant(value)
-    places = 1 - math.floor(math.log10(float(f"{U:.1e}")))
-    if not -7 < places < 9:
-        return f"{significant(value)} ± {U:.1e}"
-    return " ± ".join(f"{round(number, places) + 0.0:.{max(places, 0)}f}" for number in (value, U))
 
 
 @dataclass(frozen=True)
@@ -67,8 +47,8 @@ class Sheet:
             if cell is None or isinstance(cell, str | int):
                 return "" if cell is None else str(cell)
             U = row[place[f"U_{column.name}"]] if f"U_{column.name}" in place else None
-            if isinstance(U, float) and U > 0:
-                return with_uncertainty(cell, U)
+            if isinstance(U, float) and U > 0 and math.isfinite(cell):
+                return with_uncertainty(cell, U, "±")
             places = _PLACES.get(column.unit) if math.isfinite(cell) else None
             return significant(cell) if places is None else f"{round(cell, places) + 0.0:.{places}f}"
 

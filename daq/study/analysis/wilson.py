@@ -10,9 +10,10 @@ from daq.errors import InputError
 from daq.pipeline.records import Cell
 from daq.study.analysis.fitting import estimate_cells, fit_notes
 from daq.study.analysis.points import Points, unit_of
-from daq.study.analysis.sheet import Sheet, significant
+from daq.study.analysis.sheet import Sheet
 from daq.study.analysis.variables import Samples, samples
 from daq.tables import Column
+from daq.wording import significant
 from reduction.arrays import Floats
 from reduction.correlations.deviations import Deviations
 from reduction.fits.law import Factor

@@ -12,14 +12,13 @@ from daq.session.format import is_session
 from daq.study.analysis.loading import Warn
 from daq.study.analysis.points import Points, join
 from daq.study.analysis.selection import Selection, flagged
-from daq.study.analysis.sheet import significant
 from daq.study.report import apparatus, measurements
 from daq.study.report.comparisons import correlations_part
 from daq.study.report.document import Chapter, Finding
 from daq.study.report.laws import fits_part, tubes_part
 from daq.study.report.results import results_part
 from daq.study.report.runs import Run, clock, notes_part, read_run, timeline_part
-from daq.wording import unit_text
+from daq.wording import significant, unit_text
 
 
 @dataclass(frozen=True)

@@ -55,14 +55,14 @@ def read_run(path: Path, progress: Callable[[float], None]) -> Run:
     with open_session(path) as session:
         rig = session.rig()
         units = {name: rig.model.units[name] for name in _shown(rig)}
-        history, filled = History(list(units), rig.averaging.window), False
+        history, filled = History(list(units)), False
         replay = Replay(session_journal(session))
         for step in replay:
             progress(replay.fraction)
             if closed := step.windows:
                 values = closed.means | closed.results.values
                 t = np.array([(window.t_start + window.t_end) / 2 for window in closed.windows])
-                history.add(t, np.column_stack([values.get(name, t * np.nan) for name in units]))
+                history.add(t, history.table(values, len(t)), period=rig.averaging.window)
                 filled = True
         events, troubles = [], 0
         for event in session.events():

@@ -10,9 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from daq.errors import InputError
-from daq.study.steady_log.search import Search
+from daq.pipeline.history import History
+from daq.study.steady_log.search import DRAWN_ROWS, Search
 from daq.tables import replacing
 from daq.wording import count
+from reduction.arrays import Floats
 
 MAX_PANELS = 60
 _READINGS, _MEANS, _POINT = "#b8c4d0", "#1f4e79", "#1a9850"
@@ -60,9 +62,9 @@ def _draw_panel(axes: Axes, search: Search, place: int, first_number: int) -> No
         axes.fill_between(edges, mean - tolerance.at(mean), mean + tolerance.at(mean), color=_POINT, alpha=0.4, lw=0)
         if len(search.points) <= _MOST_LABELS:
             axes.text(sum(edges) / 2, 0.02, str(number), transform=axes.get_xaxis_transform(), ha="center", va="bottom")
-    axes.plot(*search.means.line(place), color=_MEANS, linewidth=1.2, zorder=3)
+    axes.plot(*_line(search.means, place), color=_MEANS, linewidth=1.2, zorder=3)
     _frame(axes, search, place)
-    axes.plot(*search.readings.line(place), color=_READINGS, linewidth=0.6, zorder=0.5)
+    axes.plot(*_line(search.readings, place), color=_READINGS, linewidth=0.6, zorder=0.5)
 
     stated = f"{100 * tolerance.value:g} %" if tolerance.relative else f"{tolerance.value:g} {column.unit}".rstrip()
     found = count(len(search.points), "point")
@@ -75,9 +77,15 @@ def _draw_panel(axes: Axes, search: Search, place: int, first_number: int) -> No
     axes.grid(alpha=0.25)
 
 
+def _line(history: History, place: int) -> tuple[Floats, Floats]:
+    """A line that passes through every low and high of one column."""
+    rows = history.thinned([history.names[place]], most=DRAWN_ROWS)
+    return rows.t.repeat(2), np.hstack([rows.low, rows.high]).ravel()
+
+
 def _frame(axes: Axes, search: Search, place: int) -> None:
     """Fix the height to what is drawn and the bulk of the readings, so that one open sensor cannot flatten the rest."""
-    readings = search.readings.line(place)[1]
+    readings = _line(search.readings, place)[1]
     if np.isfinite(readings).any():
         axes.update_datalim([(0, level) for level in np.nanpercentile(readings, [1, 99])], updatex=False)
     axes.margins(y=0.1)

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.study.steady_log.trace import Trace
+from daq.pipeline.history import History
 from daq.tables import iso_times
 from daq.tables.logs import Block, Log
 from reduction.steady import Average, Averaging, Gate, Notice, Tolerance, Window, Windower
 from reduction.steady.wording import duration
 from reduction.units import Unit
+
+DRAWN_ROWS = 3000
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Search:
         names = [column.name for column in log.columns]
         self.watched = [names.index(name) for name in tolerances]
         self.points: list[DatedPoint] = []
-        self.readings, self.means = Trace(len(tolerances)), Trace(len(tolerances))
+        self.readings, self.means = (History(list(tolerances), 12 * DRAWN_ROWS) for _ in range(2))
         self._log, self._averaging = log, averaging
         self._windower = Windower(names, averaging, None, tolerances)
         self._gate = Gate(names, averaging, tolerances, {column.name: Unit(column.unit) for column in log.columns})
@@ -67,7 +69,7 @@ class Search:
     def why_none(self) -> str:
         """The likeliest reason for finding no point, with its cure."""
         window, repeats = self._averaging.window, self._averaging.repeats
-        spacing = float(np.median(np.diff(self.readings.t))) if self._scans > 1 else 0.0
+        spacing = float(np.median(np.diff(self.readings.thinned((), most=DRAWN_ROWS).t))) if self._scans > 1 else 0.0
         spacing = min(spacing, self._length / max(self._scans - 1, 1))  # the trace of a long log is thinned
         if spacing > window:
             return f"Its rows are {duration(spacing)} apart, and a window is {duration(window)}: lengthen --window."

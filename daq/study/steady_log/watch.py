@@ -1,11 +1,11 @@
 """Reads `--watch NAME=TOL` against the columns of a log."""
 
-import difflib
 import fnmatch
 from collections.abc import Sequence
 
 from daq.errors import InputError
 from daq.tables import Column, find_column
+from reduction.spelling import did_you_mean
 from reduction.steady import Tolerance
 from reduction.units import Unit, UnitError, parse_unit, split_quantity
 
@@ -41,10 +41,9 @@ def _named(name: str, columns: Sequence[Column], origin: str) -> list[Column]:
     pattern = name.casefold().replace("[", "[[]")
     if "*" in name and (found := [each for each in columns if fnmatch.fnmatchcase(each.name.casefold(), pattern)]):
         return found
-    names = [column.name for column in columns]
-    close = difflib.get_close_matches(name, names)
-    hint = f" Did you mean {' or '.join(close)}?" if close else ""
-    raise InputError(f'{origin} has no column of numbers named "{name}".{hint} Leave out --watch to list its columns.')
+    hint = did_you_mean(name, (column.name for column in columns), 3)
+    cure = f"{hint} Leave out --watch to list its columns.".lstrip()
+    raise InputError(f'{origin} has no column of numbers named "{name}". {cure}')
 
 
 def _tolerance(text: str, column: Column) -> Tolerance:

@@ -142,7 +142,9 @@ class Body:
         share = _share_as_short(cell, earlier) if cell else above.count("") / len(above)
         where = f"line {rows.lines[-1]} has no line end, and its last cell, {shown(cell)},"
         if share < _RARE and (self._is_log or len(earlier) >= 10):
-            self._findings.note(f"{where} looks cut off, so its row was left out. If it is whole, add a line end.")
+            self._findings.note(
+                f"{where} looks cut off, so its row was left out. If it is whole, add a line end.", lost=True
+            )
             return replace(rows.where(np.arange(len(rows)) < len(rows) - 1), unfinished=False)
         if share < 0.5:
             self._findings.note(f"{where} is shorter than most numbers above it. Check that it is whole.")

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from daq.errors import InputError
-from daq.tables.logs.findings import Findings, listed, shown
+from daq.tables.logs.findings import Findings, shown
+from reduction.spelling import listed
 
 
 def choose_part(word: str, sizes: Mapping[str, int], wanted: str | None, findings: Findings) -> str:

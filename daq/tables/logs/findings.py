@@ -1,12 +1,12 @@
 """What the user should know about a file, said once however often it occurs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-_COLUMNS_NAMED = 8
+from reduction.spelling import listed
 
 
 def shown(text: str) -> str:
@@ -14,9 +14,10 @@ def shown(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
-def listed(names: Sequence[str]) -> str:
-    more = len(names) - _COLUMNS_NAMED
-    return ", ".join(names[:_COLUMNS_NAMED]) + (f" and {more} more" if more > 0 else "")
+class Finding(NamedTuple):
+    message: str
+    lost: bool
+    """Rows or cells of the file are missing from what was read."""
 
 
 class Findings:
@@ -27,15 +28,22 @@ class Findings:
         self._notes: dict[str, None] = {}
         self._counts: dict[str, Counter[str]] = {}
         self._first: dict[str, str] = {}
+        self._lost: set[str] = set()
 
-    def note(self, message: str) -> None:
+    def note(self, message: str, *, lost: bool = False) -> None:
         self._notes[message] = None
+        if lost:
+            self._lost.add(message)
 
-    def count(self, message: str, lines: NDArray[np.int64], *, column: str = "", cell: str = "") -> None:
+    def count(
+        self, message: str, lines: NDArray[np.int64], *, column: str = "", cell: str = "", lost: bool = True
+    ) -> None:
         """Add the rows on `lines` to a total. `message` has "{}" where the total and its first place belong."""
         if len(lines):
             self._counts.setdefault(message, Counter())[column] += len(lines)
             self._first.setdefault(message, f"{shown(cell)} on line {lines[0]}" if cell else f"on line {lines[0]}")
+            if lost:
+                self._lost.add(message)
 
     def _total(self, message: str) -> str:
         counts = self._counts[message]
@@ -44,5 +52,10 @@ class Findings:
         return message.format(f"{counts.total()} ({'; '.join(filter(None, [columns, first]))})")
 
     @property
+    def all(self) -> list[Finding]:
+        texts = {message: message for message in self._notes} | {each: self._total(each) for each in self._counts}
+        return [Finding(f"{self.origin}: {text}", message in self._lost) for message, text in texts.items()]
+
+    @property
     def messages(self) -> list[str]:
-        return [f"{self.origin}: {message}" for message in [*self._notes, *map(self._total, self._counts)]]
+        return [each.message for each in self.all]

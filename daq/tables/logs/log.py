@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.tables import Column, iso_times
-from daq.tables.logs.findings import Findings, listed
+from daq.tables.logs.findings import Findings
 from daq.tables.logs.names import distinct
 from daq.tables.logs.numbers import readings
 from daq.tables.logs.options import LogOptions
@@ -21,6 +21,7 @@ from daq.tables.logs.time_columns import find_time_columns
 from daq.tables.logs.timeline import Timeline
 from daq.tables.writing import Cells
 from reduction.arrays import Floats
+from reduction.spelling import listed
 
 TIME_COLUMNS = (Column("time", kind="text"), Column("t", "s"))
 _NO_READING = (-9999.0, -99999.0)

@@ -11,7 +11,7 @@ from daq.errors import InputError
 from daq.tables import Column
 from daq.tables.csv_guard import unguard
 from daq.tables.logs import limits
-from daq.tables.logs.findings import Findings
+from daq.tables.logs.findings import Finding, Findings
 from daq.tables.logs.numbers import Notation, readings
 from daq.tables.logs.options import LogOptions
 from daq.tables.logs.reading import begin_reading
@@ -45,12 +45,16 @@ class Table:
     columns: tuple[Column, ...]
     lines: Ints
     """Each row's line in the file."""
-    warnings: list[str]
+    findings: list[Finding]
     _cells: Sequence[Cells]
     _numbers: dict[int, Floats]
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each.message for each in self.findings]
 
     def numbers(self, index: int) -> Floats:
         """A column's values, with NaN for whatever is not a number."""
@@ -75,4 +79,4 @@ def read_table(source: Path | str | bytes, options: LogOptions | None = None, *,
         for index, (column, notation) in enumerate(zip(contents.columns, reading.notations, strict=True))
         if column.kind == "number"
     }
-    return Table(tuple(contents.columns), rows.lines, opened.findings.messages, rows.cells, numbers)
+    return Table(tuple(contents.columns), rows.lines, opened.findings.all, rows.cells, numbers)

@@ -21,12 +21,13 @@ from daq.tables.logs.clocks import (
     usual_step,
     with_fraction,
 )
-from daq.tables.logs.findings import listed, shown
+from daq.tables.logs.findings import shown
 from daq.tables.logs.numbers import Notation
 from daq.tables.logs.rows import as_text, matching
 from daq.tables.logs.source import Chunk, Contents, Source
 from daq.tables.logs.stamps import Stamps
 from reduction.arrays import Floats
+from reduction.spelling import listed
 
 _TIME_NAME = re.compile(
     r"time|elapsed|zeit|时间|時間|時刻|시간|время"

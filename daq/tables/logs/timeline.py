@@ -156,7 +156,7 @@ class Timeline:
         for row in np.flatnonzero((steps < 0) | leaps):
             shifts[row], message = self._mend(clock, seconds[row] - steps[row], steps[row])
             if message:
-                findings.count(message, lines[row : row + 1])
+                findings.count(message, lines[row : row + 1], lost=False)
         t = seconds - self._first + (self._shift + np.cumsum(shifts))
         if self._first:  # the subtraction leaves noise in the last digits
             t = t.round(6 if abs(self._first) > 1e6 else 9)

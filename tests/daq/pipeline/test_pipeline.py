@@ -122,7 +122,7 @@ def test_a_manual_reading_holds_until_it_is_too_old():
         (actions.SetReading(channel="P_atm", value="3 kg"), "not a reading of its kind"),
         (actions.SetReading(channel="P_atm", value="0 psig"), "another zero"),
         (actions.SetReading(channel="P_atm", value="99,2"), "comma"),
-        (actions.Exclude(channel="T_aa", reason="x"), "Did you mean T_a"),
+        (actions.Exclude(channel="T_aa", reason="x"), 'Did you mean "T_a"'),
         (actions.SetTolerance(name="T_a", tolerance="1 kg"), "T_a"),
         (actions.Reject(t_start=5, t_end=5, reason="x"), "not after its start"),
         (actions.Capture(), "No window"),

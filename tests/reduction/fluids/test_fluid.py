@@ -158,7 +158,7 @@ def test_values_depend_neither_on_earlier_questions_nor_on_other_threads():
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("watr", "Did you mean Water"),
+        ("watr", 'Did you mean "Water"'),
         (5, "a fluid is a name"),
         ("R32&R125", "not a plain name"),
         ({"name": "Water", "by": "mole"}, '"by" does not go with "name"'),

@@ -99,7 +99,7 @@ def test_properties_are_coolprops(formula, coolprop):
         ("log(2)", None, "Write ln or log10"),
         ("m ^ (Q / Q)", None, "an exponent is a plain number"),
         ("density(Water, P, T_1)", None, "wrong kinds of value"),
-        ("density(Watter, T_1, P)", None, "Did you mean Water"),
+        ("density(Watter, T_1, P)", None, 'Did you mean "Water"'),
         ("T_4 - T_1", None, "Did you mean"),
         ('mean("Tw_*")', None, "no name fits"),
         ("2,5 * Q", None, "decimal point"),

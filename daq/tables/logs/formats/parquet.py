@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 from daq.errors import InputError
 from daq.tables.csv_guard import guard
 from daq.tables.logs import limits
-from daq.tables.logs.findings import Findings, listed
+from daq.tables.logs.findings import Findings
 from daq.tables.logs.names import columns_from
 from daq.tables.logs.rows import Cells, as_text
 from daq.tables.logs.source import Chunk, Contents, Source
+from reduction.spelling import listed
 
 _PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
@@ -53,7 +54,7 @@ def read(source: Source) -> Contents | None:
     limits.refuse_wide(source.origin, len(fields))
     kept = [i for i, each in enumerate(fields) if not (pa.types.is_nested(each.type) or pa.types.is_binary(each.type))]
     if others := [each.name for index, each in enumerate(fields) if index not in kept]:
-        source.findings.note(f"columns of lists or bytes were left out: {listed(others)}.")
+        source.findings.note(f"columns of lists or bytes were left out: {listed(others)}.", lost=True)
 
     def chunks(findings: Findings) -> Iterator[Chunk]:
         done = 0

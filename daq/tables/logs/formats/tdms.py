@@ -103,7 +103,7 @@ def read(source: Source) -> Contents | None:
         sizes = {name: sum(map(len, channels)) for name, channels in tables.items()}
         channels = tables[choose_part("group", sizes, wanted, source.findings)]
         if file.file_status.incomplete_final_segment:
-            source.findings.note("the file is cut off, and was read as far as it goes.")
+            source.findings.note("the file is cut off, and was read as far as it goes.", lost=True)
         limits.refuse_wide(source.origin, len(channels))
         lead, length = channels[0], max(map(len, channels))
         step = _step(channels)

@@ -72,7 +72,7 @@ def test_bad_requests_name_their_cause(http):
     assert http.post("/actions", content=iter([b"x" * 50_000] * 4)).status_code == 413
     assert http.post("/actions", json={"kind": "start"}).status_code == 422
     refused = http.post("/actions", json={"kind": "set", "channel": "P_atmo", "value": "1"})
-    assert (refused.status_code, "Did you mean P_atm?" in refused.json()["detail"]) == (409, True)
+    assert (refused.status_code, 'Did you mean "P_atm"?' in refused.json()["detail"]) == (409, True)
     assert http.get("/history", params={"name": "nothing"}).status_code == 409
 
 

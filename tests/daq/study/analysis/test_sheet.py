@@ -5,7 +5,7 @@ import pytest
 
 from daq.study.analysis.latex import escape
 from daq.study.analysis.output import save_sheet
-from daq.study.analysis.sheet import Sheet, with_uncertainty
+from daq.study.analysis.sheet import Sheet
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ from daq.study.analysis.sheet import Sheet, with_uncertainty
     ],
 )
 def test_a_value_is_rounded_to_its_uncertainty(value, U, text):
-    assert with_uncertainty(value, U) == text
+    assert Sheet.of("x", [{"x": value, "U_x": U}]).readable()[1] == [[text]]
 
 
 def test_a_terminal_gets_the_columns_in_strips_that_fit(capsys, monkeypatch):

@@ -3,9 +3,8 @@ import io
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
-
 from daq.study.steady_log.trace import Trace
+from matplotlib.image import imread
 
 
 def rows(text):
@@ -52,7 +51,7 @@ def test_ways_of_writing_a_watch(heatrig, log, watch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--watch", "T_ot=0.1"], "Did you mean T_out?"),
+        (["--watch", "T_ot=0.1"], 'Did you mean "T_out"?'),
         (["--watch", "T_out"], "needs a column and a tolerance"),
         (["--watch", "T_out=0"], "above zero"),
         (["--watch", "T_out=nan"], "not a number"),
