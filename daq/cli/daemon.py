@@ -45,7 +45,7 @@ def run_daemon(rig: Rig, session: Path, options: RunOptions, listen: str = "0") 
         with watching(monitor, run.earlier_events):
             run.acquire()
     status = monitor.status()
-    show_points(monitor.point_rows(), rig)
+    show_points(monitor.points(), rig)
     overruns = f", with {status.overruns} overruns" if status.overruns else ""
     kind = "simulated session" if monitor.simulated else "session"
     stored = f"{count(status.scans, 'scan')} and {count(status.points, 'point')}{overruns}"

@@ -64,7 +64,7 @@ def save_screenshot(target: str | None, png: Path) -> list[str]:
         if feed:
             panel = window.show_feed(feed)
             panel.strips.spans.setCurrentText("Whole run")
-            panel.tables.setCurrentWidget(panel.points if feed.campaign.rows else panel.channels)
+            panel.tables.setCurrentWidget(panel.points if feed.campaign.points else panel.channels)
             panel.display(feed.frame(panel.view))
             feed.close()
         image = QImage(*SIZE, QImage.Format.Format_RGB32)

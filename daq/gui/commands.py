@@ -105,13 +105,13 @@ class Commands(QObject):
         def reject(values: Values) -> str:
             return self._feed.reject(points[values["Point"]], values["Reason"])
 
-        points = {str(row["point"]): row for row in self._frame.points}
+        points = {str(point.number): point for point in self._frame.points}
         about = (
             "A rejected point stays in the tables, and is left out of fits. Any other point that shares its scans, "
             "such as a forced one, is rejected with it. This cannot be undone."
         )
         form = self._form("Reject a point", about, "Reject", reject)
-        form.ask_choice("Point", list(points), str([*self._frame.points, *self._points.selected()][-1]["point"]))
+        form.ask_choice("Point", list(points), str([*self._frame.points, *self._points.selected()][-1].number))
         form.ask_text("Reason")
         form.open()
 

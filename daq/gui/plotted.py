@@ -1,36 +1,21 @@
 """The points so far as numbers to plot, with what the rig file's correlations predict for them."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from daq.pipeline.point import Point
 from daq.rig import Rig
-from daq.tables import Column, parse_header
 from reduction.arrays import Floats
-from reduction.units import Unit, parse_unit
-
-Row = Mapping[str, Any]
-"""A point's row of the table, by header."""
+from reduction.units import Unit
 
 LOCAL = " (local)"
 """After a name, it stands for that result at every station."""
 POINT = "point"
 _USUAL_AXES = (("x" + LOCAL, "h" + LOCAL), ("Re", "Nu"), ("m_hot", "UA"), ("V_hot", "UA"))
 _PROPORTIONAL = {"h", "Nu"}
-
-
-def cell(row: Row, column: Column) -> Any:
-    """In the column's unit, though the point was taken under an earlier rig file that had another."""
-    if column.header in row:
-        return row[column.header]
-    named = f"{column.name} ["
-    for key, value in row.items() if column.unit else ():
-        if value is not None and key.startswith(named):
-            stored, wanted = parse_unit(parse_header(key).unit), parse_unit(column.unit)
-            return wanted.from_si(stored.to_si(value)) if stored.measures(wanted) else None
-    return None
 
 
 class Predicted(NamedTuple):
@@ -42,11 +27,11 @@ class Predicted(NamedTuple):
 class PlottedPoints:
     """Arrays have a row for each point and a column for each station, and are in the units of the tables."""
 
-    def __init__(self, rows: Sequence[Row], rig: Rig | None) -> None:
-        self.rows = rows
+    def __init__(self, points: Sequence[Point], rig: Rig | None) -> None:
+        self.points = points
         self.rig = rig
         self.units = {POINT: Unit(""), **rig.model.units} if rig else {}
-        self._comparisons = self._compare(rig) if rows and rig and rig.compare else []
+        self._comparisons = self._compare(rig) if points and rig and rig.compare else []
 
     def choices(self) -> list[str]:
         """What an axis can show."""
@@ -69,10 +54,10 @@ class PlottedPoints:
         return list(itertools.takewhile(self.units.__contains__, names))
 
     def values(self, choice: str) -> Floats:
-        return self._table([Column(name, self.units[name].text) for name in self.columns(choice)])
+        return self._table(choice)[..., 0]
 
     def uncertainties(self, choice: str) -> Floats:
-        return self._table([Column(f"U_{name}", self.units[name].difference.text) for name in self.columns(choice)])
+        return self._table(choice)[..., 1]
 
     def predictions(self, choice: str) -> list[Predicted]:
         name, values = choice.removesuffix(LOCAL), self.values(choice)
@@ -86,8 +71,14 @@ class PlottedPoints:
                 and each.measured.shape == values.shape
             ]
 
-    def _table(self, columns: list[Column]) -> Floats:
-        return np.array([[cell(row, each) for each in columns] for row in self.rows], float).reshape(-1, len(columns))
+    def _table(self, choice: str) -> Floats:
+        """By point and by station, the value and its uncertainty."""
+        names = self.columns(choice)
+        cells = [
+            [(point.number, None) if name == POINT else point.shown(name, self.units[name]) for name in names]
+            for point in self.points
+        ]
+        return np.array(cells, float).reshape(-1, len(names), 2)
 
     def _compare(self, rig: Rig) -> list[Any]:
         from reduction.correlations.catalogue import compare

@@ -7,16 +7,16 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from daq.gui.feeds import Frame
-from daq.gui.plotted import Row, cell
 from daq.gui.table import Cell, Heading, Table
 from daq.gui.text import with_unit
 from daq.gui.theme import Theme
 from daq.gui.verdict import BALANCE_TONES, Tone
 from daq.live.status import ChannelState
-from daq.pipeline.records import Event, Level
-from daq.tables import Column
+from daq.pipeline.events import Event, Kind, Level
+from daq.pipeline.point import Point
 from daq.wording import balance_words, clock_span, figure, unit_text, with_uncertainty
 from reduction.steady.wording import duration
+from reduction.units import parse_unit
 
 _LEVEL_TONES: dict[Level, Tone] = {"info": "plain", "warning": "wait", "alarm": "bad"}
 
@@ -78,7 +78,7 @@ class PointTable(Table):
 
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
-        self._rows: Sequence[Row] | None = None
+        self._rows: Sequence[Point] | None = None
         self._figures: list[ChannelState] = []
         self._has_balance = False
 
@@ -94,21 +94,20 @@ class PointTable(Table):
         headings = [Heading("#", 38, numeric=True), Heading("Ends", 72, numeric=True), *figures, *balance]
         self.fill([*headings, Heading("Remarks")], frame.points, follow=True)
 
-    def cells(self, item: Row) -> list[Cell]:
-        tone: Tone = "quiet" if item["rejected"] else "plain"
-        cells = [Cell(str(item["point"]), tone), Cell(clock_span(item["t_end [s]"]), tone)]
+    def cells(self, item: Point) -> list[Cell]:
+        tone: Tone = "quiet" if item.rejected else "plain"
+        cells = [Cell(str(item.number), tone), Cell(clock_span(item.t_end), tone)]
         for each in self._figures:
-            value, size = Column(each.name, each.unit), Column(f"U_{each.name}", each.difference_unit)
-            cells.append(Cell(with_uncertainty(cell(item, value), cell(item, size), "±"), tone))
+            cells.append(Cell(with_uncertainty(*item.shown(each.name, parse_unit(each.unit)), "±"), tone))
         if self._has_balance:
-            status = item.get("balance_status") or "undefined"
-            cells.append(Cell(balance_words(item.get("heat_balance [%]"), status, False), BALANCE_TONES[status]))
-        remarks = (item["rejected"] and f"rejected: {item['rejected']}", item["forced"] and "forced", item["flags"])
-        return [*cells, Cell("; ".join(filter(None, (*remarks, item["label"]))), "wait" if any(remarks) else tone)]
+            status = item.balance_status or "undefined"
+            cells.append(Cell(balance_words(item.balance_percent, status, False), BALANCE_TONES[status]))
+        remarks = "; ".join(filter(None, (*item.remarks, item.label)))
+        return [*cells, Cell(remarks, "wait" if item.remarks else tone)]
 
-    def sheet(self, items: Sequence[Row]) -> Iterable[Iterable[Any]]:
-        headers = list(dict.fromkeys(header for row in items for header in row))
-        return [headers, *(map(row.get, headers) for row in items)]
+    def sheet(self, items: Sequence[Point]) -> Iterable[Iterable[Any]]:
+        headers = list(dict.fromkeys(header for point in items for header in point.row))
+        return [headers, *(map(point.row.get, headers) for point in items)]
 
 
 class EventTable(Table):
@@ -126,7 +125,7 @@ class EventTable(Table):
             self.fill(self._HEADINGS, frame.events, follow=True)
 
     def cells(self, item: Event) -> list[Cell]:
-        tone = "busy" if item.kind == "note" else _LEVEL_TONES[item.level]
+        tone = "busy" if item.kind == Kind.NOTE else _LEVEL_TONES[item.level]
         kind = item.level.upper() if item.level != "info" else item.kind
         return [Cell(clock_span(item.t), "quiet"), Cell(kind, tone), Cell(item.message, tone)]
 

@@ -52,12 +52,12 @@ def _taken(frame: Frame) -> Verdict:
     if not frame.points:
         return Verdict("POINT TAKEN", frame.status.message, "good", "tick")
     point = frame.points[-1]
-    title, balance = f"POINT {point['point']} TAKEN", point.get("balance_status", "ok")
-    if point["rejected"]:
-        return Verdict(f"POINT {point['point']} REJECTED", "Repeat it, or set the next condition.", "wait", "alert")
+    title, balance = f"POINT {point.number} TAKEN", point.balance_status or "ok"
+    if point.rejected:
+        return Verdict(f"POINT {point.number} REJECTED", "Repeat it, or set the next condition.", "wait", "alert")
     if balance == "failed":
         return Verdict(title, "Its heat balance FAILED. Find the cause and repeat it before moving on.", "bad", "alert")
     if balance != "ok":
         return Verdict(title, f"Its heat balance is {balance}. Repeat it, or set the next condition.", "wait", "alert")
-    flags = f" Flags: {point['flags']}." if point["flags"] else ""
+    flags = f" Flags: {'; '.join(point.flags)}." if point.flags else ""
     return Verdict(title, f"Move on: set the next condition.{flags}", "good", "tick")

@@ -8,6 +8,7 @@ from daq.live.monitor import Monitor
 from daq.live.run import RunOptions, open_bench
 from daq.live.status import ChannelState, InstrumentState
 from daq.pipeline.actions import Entry, SetReading, Start
+from daq.pipeline.events import Kind
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.wiring import instrument_columns
 from daq.rig import Rig
@@ -32,7 +33,7 @@ def check_rig(rig: Rig, options: RunOptions) -> Check:
         began = elapsed()
         scan = scanner.scan(0, Stamp.at(0.0, time.time()), None)
         took = elapsed() - began
-        warnings = [message for kind, _, message, _ in scanner.take_news() if kind == "instrument notice"]
+        warnings = [each.message for each in scanner.take_news() if each.kind == Kind.INSTRUMENT_NOTICE]
         warnings += simulation.notices if simulation else []
         complaints = scanner.complaints()
         instruments = scanner.states()

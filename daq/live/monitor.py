@@ -14,9 +14,10 @@ import numpy as np
 from daq.live.snapshot import Snapshot
 from daq.live.status import ChannelState, InstrumentState, Status
 from daq.pipeline.actions import Reject
+from daq.pipeline.events import Event
 from daq.pipeline.history import Envelope, History
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.records import Cell, Event, Point
+from daq.pipeline.point import Point
 from daq.pipeline.scans import clock_texts
 from daq.pipeline.step import ScanValues, Step
 
@@ -128,14 +129,11 @@ class Monitor:
     def channels(self) -> list[ChannelState]:
         return self.snapshot.channels()
 
-    def points(self) -> list[Point]:
+    def points(self, after: int = 0) -> list[Point]:
+        """Those with a number above `after`."""
         with self._guard:
-            return list(self._points)
-
-    def point_rows(self, after: int = 0) -> list[dict[str, Cell]]:
-        """The table's rows for the points with a number above `after`."""
-        session, rejections = self.session.name if self.session else "", self._rejections
-        return [point.table_row(session, rejections) for point in self.points() if point.number > after]
+            points, rejections = [point for point in self._points if point.number > after], self._rejections
+        return [point.listed(self.session.name if self.session else "", rejections) for point in points]
 
     def events(self, after: int = 0) -> list[tuple[int, Event]]:
         """The latest events, each with its number."""

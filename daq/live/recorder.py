@@ -8,8 +8,8 @@ from dataclasses import replace
 from daq.live.acquisition.clock import Stamp
 from daq.live.monitor import Monitor
 from daq.pipeline.actions import Action, Entry
+from daq.pipeline.events import Event, Kind, News
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.records import Event, News
 from daq.pipeline.scans import Scans
 from daq.pipeline.step import Step
 from daq.session.disk import LOW_SPACE, free_space
@@ -59,7 +59,7 @@ class Recorder:
     def observe(self, news: Iterable[News]) -> None:
         """Record what has happened at the rig or in the computer."""
         scan = max(self.next_scan - 1, 0)
-        if events := [Event(scan, self.now.t, self.now.text, *item, observed=True) for item in news]:
+        if events := [item.at(scan, self.now.t, self.now.text, observed=True) for item in news]:
             self.writer.add_results([], events)
             self.monitor.add(events=events)
 
@@ -81,12 +81,12 @@ class Recorder:
             self.monitor.withdraw_values()
             if self._reduction_error is None:
                 message = f"Reduction failed with {error!r}. Raw scans are still stored, and can be replayed."
-                self.observe([("reduction failed", "alarm", message, "")])
+                self.observe([News(Kind.REDUCTION_FAILED, "alarm", message)])
             self._reduction_error = repr(error)
             return Step()
         if self._reduction_error and step.windows:
             self._reduction_error = None
-            self.observe([("reduction restored", "info", "Reduction works again.", "")])
+            self.observe([News(Kind.REDUCTION_RESTORED, "info", "Reduction works again.")])
         return step
 
     def _watch_storage(self) -> None:
@@ -96,16 +96,16 @@ class Recorder:
                 f"The session cannot be written ({self._storage_trouble}). What it holds is safe, and new scans wait "
                 "in memory. Free some space, and do not stop the run until they are stored."
             )
-            self.observe([("disk full", "alarm", message, "")])
+            self.observe([News(Kind.DISK_FULL, "alarm", message)])
         elif before and not self._storage_trouble:
             lost = f" Memory had no room for {count(self._dropped, 'scan')}." if self._dropped else ""
             message, self._dropped = f"The session is being written again, with what had waited.{lost}", 0
-            self.observe([("disk restored", "warning" if lost else "info", message, "")])
+            self.observe([News(Kind.DISK_RESTORED, "warning" if lost else "info", message)])
         if time.monotonic() - self._disk_checked < _DISK_CHECK_PERIOD:
             return
         self._disk_checked, free = time.monotonic(), free_space(self.writer.path)
         if free is not None and free < LOW_SPACE and not self._space_is_low:
             self._space_is_low = True
-            self.observe([("disk low", "alarm", f"Only {free / 2**20:.0f} MB are free on the session's disk.", "")])
+            self.observe([News(Kind.DISK_LOW, "alarm", f"Only {free / 2**20:.0f} MB are free on the session's disk.")])
         elif free is not None and free > 1.5 * LOW_SPACE:
             self._space_is_low = False

@@ -16,8 +16,8 @@ from daq.live.monitor import Health, Monitor
 from daq.live.recorder import Recorder
 from daq.live.warm_up import warm_up
 from daq.pipeline.actions import Action, Close, SetReading, Start
+from daq.pipeline.events import Event, Kind, News
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.records import Event
 from daq.pipeline.scans import RawColumn
 from daq.pipeline.wiring import instrument_columns
 from daq.rig import Rig
@@ -95,7 +95,7 @@ class Run:
         self._recorder.add_action(start)
         self._recorder.observe(earlier.news(self._schedule.first.t))
         warnings = [*pipeline.warnings, folder_warning(earlier.path), *(simulation.notices if simulation else ())]
-        self._recorder.observe(("warning", "warning", warning, "") for warning in warnings if warning)
+        self._recorder.observe(News(Kind.WARNING, "warning", warning) for warning in warnings if warning)
         self._report()
 
     def acquire(self) -> None:
@@ -162,7 +162,7 @@ class Run:
         # Time limits on the wire stay real, so an accelerated run waits for them and its scans do not depend on speed.
         patience = max(0.9 * schedule.period, _LEAST_PATIENCE) if schedule.real_time else None
         recorder.add_scan(self._scanner.scan(recorder.next_scan, stamp, patience, truth))
-        recorder.observe((kind, "warning", message, "") for kind, message in surprises)
+        recorder.observe(surprises)
         if schedule.advance():
             self._tell_of_overrun(stamp)
         self._report()
@@ -187,7 +187,7 @@ class Run:
                 f"A scan overran the scan period of {self.rig.scan_period:g} s ({self._schedule.overruns} so far). "
                 "If this goes on, lengthen scan_period."
             )
-            self._recorder.observe([("overrun", "warning", message, "")])
+            self._recorder.observe([News(Kind.OVERRUN, "warning", message)])
 
     def _report(self) -> None:
         recorder = self._recorder

@@ -9,7 +9,8 @@ import numpy as np
 from daq.live.status import BalanceState, ChannelState, Figure, GateState
 from daq.pipeline.operator import ManualReading
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.rows import number, shown_channels
+from daq.pipeline.point import number
+from daq.pipeline.rows import shown_channels
 from daq.pipeline.step import Balance, ScanValues
 from daq.rig import Rig
 from reduction.steady import GateStatus, Tolerance

@@ -8,13 +8,10 @@ from dataclasses import asdict
 import httpx
 
 from daq.live.monitor import Monitor
-from daq.pipeline.records import Event
+from daq.pipeline.events import ALL_CLEAR, Event, Kind
 
 TIME_LIMIT = 5.0
 _PAUSES = (1.0, 5.0, 30.0)
-_GOOD_NEWS = frozenset(
-    {"point", "alarm cleared", "balance restored", "instrument regained", "disk restored", "reduction restored"}
-)
 
 
 class _Poster:
@@ -32,7 +29,7 @@ class _Poster:
             last_round = self.ending.wait(0.2)
             for number, event in self._monitor.events(self._after):
                 self._after = number
-                if event.level == "alarm" or event.kind in _GOOD_NEWS:
+                if event.level == "alarm" or event.kind == Kind.POINT or event.kind in ALL_CLEAR:
                     self._deliver(event)
 
     def _deliver(self, event: Event) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from daq.pipeline.events import Event, Kind, News
 from daq.pipeline.ledger import Mark
-from daq.pipeline.records import Event, News
 from daq.pipeline.scans import clock_texts
 from daq.pipeline.step import Balance, ScanValues
 from daq.rig.rig import Alarm
@@ -48,10 +48,10 @@ class LimitAlarms:
             at = (scans.first + row, float(scans.t[row]), clock_texts(*scans.rows[row : row + 1, 1:3].T)[0])
             if outside[row]:
                 self.active[key] = f"{name} is {side} its limit of {bound}"
-                yield Event(*at, "alarm", "alarm", f"{self.active[key]}: {reads}.", name)
+                yield News(Kind.ALARM, "alarm", f"{self.active[key]}: {reads}.", name).at(*at)
             else:
                 del self.active[key]
-                yield Event(*at, "alarm cleared", "info", f"{name} is no longer {side} {bound}: {reads}.", name)
+                yield News(Kind.ALARM_CLEARED, "info", f"{name} is no longer {side} {bound}: {reads}.", name).at(*at)
 
 
 class BalanceAlarm:
@@ -67,10 +67,10 @@ class BalanceAlarm:
         figure = f"{100 * balance.value:+.1f} % (limit {100 * self._limit:g} %)"
         if balance.status == "failed" and not self.raised:
             self.raised = True
-            yield "balance failed", "alarm", f"The heat balance fails: {figure}.", "heat_balance"
+            yield News(Kind.BALANCE_FAILED, "alarm", f"The heat balance fails: {figure}.", "heat_balance")
         elif self.raised and abs(balance.value) <= max(self._limit - _BALANCE_HYSTERESIS, self._limit / 2):
             self.raised = False
-            yield "balance restored", "info", f"The heat balance holds again: {figure}.", "heat_balance"
+            yield News(Kind.BALANCE_RESTORED, "info", f"The heat balance holds again: {figure}.", "heat_balance")
 
 
 class ChannelFaults:
@@ -84,7 +84,7 @@ class ChannelFaults:
         before, self._present = self._present, marks
         for channel, reason in marks:
             if (channel, reason) not in before:
-                yield "channel fault", "warning", f"{channel}: {reason}.", channel
+                yield News(Kind.CHANNEL_FAULT, "warning", f"{channel}: {reason}.", channel)
         for channel, reason in before:
             if (channel, reason) not in marks:
-                yield "channel restored", "info", f"{channel}: no longer {reason}.", channel
+                yield News(Kind.CHANNEL_RESTORED, "info", f"{channel}: no longer {reason}.", channel)

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterable
 from daq.errors import InputError
 from daq.pipeline import actions
 from daq.pipeline.actions import Action, Entry
+from daq.pipeline.events import Event, Kind, News
 from daq.pipeline.operator import OperatorSettings
-from daq.pipeline.records import Event, News, Point
+from daq.pipeline.point import Point
+from daq.pipeline.reporting import point_news
 from daq.pipeline.scans import Scans
-from daq.pipeline.segment import Segment, Tally, point_news
+from daq.pipeline.segment import Segment, Tally
 from daq.pipeline.step import Step
 from daq.pipeline.wiring import wire
 from daq.rig import Rig
@@ -65,9 +67,9 @@ class Pipeline:
                 self._warn_if_blind()
             case actions.Capture():
                 point = self.current.capture()
-                nothing: News = ("capture", "warning", "There was no whole window, so no point was forced.", "")
+                nothing = News(Kind.CAPTURE, "warning", "There was no whole window, so no point was forced.")
                 news = point_news(point, self.current.rig) if point else nothing
-                return Step(points=[point] if point else [], events=[Event(entry.scan, entry.t, entry.time, *news)])
+                return Step(points=[point] if point else [], events=[news.at(entry.scan, entry.t, entry.time)])
         step.events.append(entry_event(entry))
         return step
 
@@ -91,7 +93,7 @@ class Pipeline:
 def entry_event(entry: Entry) -> Event:
     """How an action appears among the events."""
     name = getattr(entry.action, "channel", getattr(entry.action, "name", ""))
-    return Event(entry.scan, entry.t, entry.time, entry.action.kind, "info", _words(entry), name)
+    return News(Kind(entry.action.kind), "info", _words(entry), name).at(entry.scan, entry.t, entry.time)
 
 
 def _words(entry: Entry) -> str:

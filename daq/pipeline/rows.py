@@ -1,26 +1,13 @@
-"""A point's row of the table."""
+"""The cells that a run's points and those of `heatrig reduce` have alike."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
-from daq.pipeline.records import Cell
-from daq.rig import Rig
 from daq.tables import Column
+from reduction.arrays import Bools
 from reduction.model import Model
-from reduction.steady import Average
-from reduction.uncertainty import Uncertainty, of_points
-from reduction.units import Unit
-
-
-def number(value: float) -> float | None:
-    """A cell of a table or of JSON, where NaN has no place."""
-    return float(value) if math.isfinite(value) else None
-
-
-def header(name: str, unit: Unit) -> str:
-    return Column(name, unit.text).header
 
 
 def shown_channels(model: Model) -> list[str]:
@@ -28,56 +15,42 @@ def shown_channels(model: Model) -> list[str]:
     return [name for name in model.channels if name not in model.results]
 
 
-def uncertainties(
-    model: Model, points: Sequence[Average], names: Sequence[str], excluded: Set[str]
-) -> list[Uncertainty]:
-    """Of points whose means are in the order of `names`."""
-    averaged = [
-        (
-            dict(zip(names, point.mean.tolist(), strict=True)),
-            dict(zip(names, np.array([window.mean for window in point.windows]).T, strict=True)),
-        )
-        for point in points
-    ]
-    return of_points(model, averaged, excluded)
-
-
 def point_cells(
-    rig: Rig, point: Average, uncertainty: Uncertainty, names: Sequence[str], excluded: Set[str], flags: Iterable[str]
-) -> dict[str, Cell]:
-    """Results, channels and flags. The section is reduced from the point's means, whose order `names` gives."""
-    model = rig.model
-    place = {name: index for index, name in enumerate(names)}
-    results = model.reduce({name: point.mean[place[name], None] for name in model.channels}, excluded=excluded)
-    means = {name: float(point.mean[place[name]]) for name in model.channels}
-    scatter = {name: float(point.sd[place[name]]) for name in model.channels}
+    model: Model,
+    values: Mapping[str, Any],
+    U: Mapping[str, Any],
+    *,
+    sd: Mapping[str, Any] | None = None,
+    balance_status: Any,
+    flags: Any,
+    unstated: Any,
+) -> dict[Column, Any]:
+    """Results, channels and flags in the order and the units of the table, for one point or for a column of points.
 
-    cells: dict[str, Cell] = {}
+    `values`, `U` and `sd` are SI, by name. Only a run knows `sd`, the scatter of the channels' readings.
+    """
+    cells: dict[Column, Any] = {}
 
-    def add(name: str, value: float) -> None:
+    def add(name: str) -> None:
         unit = model.units[name]
-        cells[header(name, unit)] = number(unit.from_si(value))
-        for prefix, sizes in (("U_", uncertainty.U), ("sd_", scatter)):
-            if prefix == "U_" or name in sizes:
-                size = sizes.get(name, math.nan) / unit.difference.scale
-                cells[header(prefix + name, unit.difference)] = number(size)
+        cells[Column(name, unit.text)] = unit.from_si(values[name])
+        cells[Column(f"U_{name}", unit.difference.text)] = U[name] / unit.difference.scale
+        if sd and name in sd:
+            cells[Column(f"sd_{name}", unit.difference.text)] = sd[name] / unit.difference.scale
 
     for name in model.results:
-        add(name, float(results.values[name][0]))
+        add(name)
     if model.has_balance:
-        cells["balance_status"] = str(model.balance_status(results)[0])
+        cells[Column("balance_status", kind="text")] = balance_status
     for name in shown_channels(model):
-        add(name, means[name])
-    raised = [name for name, where in results.flags.items() if where[0]]
-    cells["flags"] = "; ".join(dict.fromkeys([*raised, *_oscillating(rig, scatter, excluded), *flags, *point.warnings]))
-    cells["unstated_accuracy"] = "; ".join(dict.fromkeys(n for each in uncertainty.unstated.values() for n in each))
-    return cells
+        add(name)
+    return cells | {Column("flags", kind="text"): flags, Column("unstated_accuracy", kind="text"): unstated}
 
 
-def _oscillating(rig: Rig, scatter: Mapping[str, float], excluded: Set[str]) -> list[str]:
-    restless = [
-        name
-        for name, channel in rig.channels.items()
-        if channel.scatter_limit and scatter[name] > channel.scatter_limit and name not in excluded
-    ]
-    return [f"oscillating ({', '.join(restless)})"] if restless else []
+def joined(marks: Iterable[tuple[str, Bools]], size: int) -> list[str]:
+    """For each of `size` rows, the names of the marks that are raised there, as one cell."""
+    texts = [""] * size
+    for name, where in marks:
+        for row in np.flatnonzero(where).tolist():
+            texts[row] = f"{texts[row]}; {name}" if texts[row] else name
+    return texts

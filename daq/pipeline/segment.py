@@ -10,18 +10,17 @@ import numpy as np
 from daq.pipeline.actions import Start
 from daq.pipeline.alarms import BalanceAlarm, ChannelFaults, LimitAlarms
 from daq.pipeline.channels import Calibrator
+from daq.pipeline.events import Kind, News
 from daq.pipeline.ledger import Ledger
 from daq.pipeline.operator import OperatorSettings
-from daq.pipeline.records import Cell, Event, Level, News, Point
-from daq.pipeline.rows import header, number, point_cells, uncertainties
+from daq.pipeline.point import Point
+from daq.pipeline.reporting import Reporter, Taken, point_news
 from daq.pipeline.scans import Scans
 from daq.pipeline.step import Balance, Step, Windows
 from daq.rig import Rig
 from daq.rig.columns import Binding
-from daq.wording import with_uncertainty
 from reduction import steady
 from reduction.arrays import Floats
-from reduction.uncertainty import Uncertainty
 from reduction.units import parse_unit
 
 # The first few steady windows may yet prove to be the tail of the approach, and one noisy flow reading sways them.
@@ -37,7 +36,7 @@ class Tally:
 
     def add(self, point: Point) -> None:
         self.points = point.number
-        self.plateau = self.plateau if point.row["forced"] else point
+        self.plateau = self.plateau if point.forced else point
 
 
 class _Passed(NamedTuple):
@@ -99,8 +98,8 @@ class Segment:
         return self._judge(self._windower.finish())
 
     def capture(self) -> Point | None:
-        point = self.gate.capture()
-        return self._record_all([(point, list(self._passed))])[0] if point else None
+        average = self.gate.capture()
+        return self._report([self._take(average)])[0] if average else None
 
     @property
     def has_window(self) -> bool:
@@ -139,7 +138,7 @@ class Segment:
         step = Step(windows=windows)
         news: list[list[News]] = []
         so_far: list[Floats | None] = []
-        taken: dict[int, tuple[steady.Average, list[_Passed]]] = {}
+        taken: dict[int, Taken] = {}
         enough = min(WINDOWS_FOR_A_BALANCE, self.rig.averaging.repeats)
         for i, window in enumerate(closed):
             verdict = steady.Verdict(False)
@@ -151,15 +150,15 @@ class Segment:
             news.append(list(self._channel_faults.check(marks[i])) if window.scans else [])
             news[i] += [_notice(notice) for notice in verdict.notices]
             if verdict.point:
-                taken[i] = verdict.point, list(self._passed)
-        step.points = self._record_all(list(taken.values()))
+                taken[i] = self._take(verdict.point)
+        step.points = self._report(list(taken.values()))
         for i, point in zip(taken, step.points, strict=True):
             news[i].append(point_news(point, self.rig))
         for i, balance in enumerate(self._balances(closed, so_far)):
             if self.balance_alarm:
                 news[i][:0] = self.balance_alarm.check(balance)
         for window, time, items in zip(closed, end, news, strict=True):
-            step.events += [Event(window.last_scan, window.t_end, time, *item) for item in items]
+            step.events += [item.at(window.last_scan, window.t_end, time) for item in items]
         return step
 
     def _balances(self, closed: list[steady.Window], so_far: list[Floats | None]) -> list[Balance]:
@@ -175,61 +174,23 @@ class Segment:
         self.balance = balances[-1]
         return balances
 
-    def _record_all(self, taken: list[tuple[steady.Average, list[_Passed]]]) -> list[Point]:
-        """Each point comes with the windows that had been passed by then."""
+    def _take(self, average: steady.Average) -> Taken:
+        passed = [each for each in self._passed if average.t_start <= each.t_start < average.t_end]
+        return Taken(average, passed[0].start, passed[-1].end, [flag for each in passed for flag in each.flags])
+
+    def _report(self, taken: list[Taken]) -> list[Point]:
         if not taken:
             return []
-        found = uncertainties(self.rig.model, [point for point, _ in taken], self._names, self.excluded)
-        return [self._record(*each, uncertainty) for each, uncertainty in zip(taken, found, strict=True)]
-
-    def _record(self, point: steady.Average, passed: list[_Passed], uncertainty: Uncertainty) -> Point:
-        passed = [each for each in passed if point.t_start <= each.t_start < point.t_end]
-        flags = [flag for each in passed for flag in each.flags]
-        flags += [] if self.tolerances else ["steadiness not judged (no tolerances)"]
-        means = dict(zip(self._names, point.mean.tolist(), strict=True))
-        count = self._tally.points + 1
-        row: dict[str, Cell] = {
-            "point": count,
-            "start": passed[0].start,
-            "end": passed[-1].end,
-            "t_start [s]": point.t_start,
-            "t_end [s]": point.t_end,
-            **point_cells(self.rig, point, uncertainty, self._names, self.excluded, flags),
-            "forced": "yes" if point.forced else "",
-            "rejected": "",
-            "label": self._operator.label,
-            "spikes": int(point.spikes[: len(self.rig.model.channels)].sum()),
-            "settling_time [s]": point.settling_time,
-            "rig": self.rig.name,
-            "section": self.rig.section_kind or "",
-            "session": "",
-            "first_scan": point.first_scan,
-            "last_scan": point.last_scan,
-            "simulated": "yes" if self._start.simulated else "",
-            **{header(name, unit): number(unit.from_si(means[name])) for name, (_, unit) in self._truth.items()},
-        }
-        results = self.rig.model.reduce(self._by_name([point.mean]), excluded=self.excluded).values
-        levels = {name: number(values[0]) for name, values in results.items() if name in self.tolerances}
-        levels |= {name: number(mean) for name, mean in means.items()}
-        recorded = Point(count, point.last_scan, point.t_start, point.t_end, row, levels)
-        self._tally.add(recorded)
-        return recorded
+        truth = {name: unit for name, (_, unit) in self._truth.items()}
+        reporter = Reporter(
+            self.rig, truth, self._start.simulated, self.excluded, self.tolerances.keys(), self._operator.label
+        )
+        points = reporter.points(taken, self._tally.points + 1)
+        for point in points:
+            self._tally.add(point)
+        return points
 
 
 def _notice(notice: steady.Notice) -> News:
-    return notice.kind, "warning" if notice.kind in ("dead", "slow") else "info", notice.message, notice.channel or ""
-
-
-def point_news(point: Point, rig: Rig) -> News:
-    """The event that tells of a point."""
-    row, parts = point.row, []
-    for name in rig.headline:
-        unit = rig.model.units[name]
-        value, size = row[header(name, unit)], row[header(f"U_{name}", unit.difference)]
-        parts.append(f"no {name}" if value is None else f"{name} = {with_uncertainty(value, size)} {unit.text}".strip())
-    if status := row.get("balance_status"):
-        balance = row["heat_balance [%]"]
-        parts.append(f"heat balance {status}" if balance is None else f"heat balance {balance:+z.1f} % ({status})")
-    what = f"Point {point.number} {'forced' if row['forced'] else 'taken'}"
-    level: Level = "warning" if status == "failed" or row["forced"] else "info"
-    return "point", level, f"{what}: {', '.join(parts)}." if parts else f"{what}.", ""
+    kind = Kind(notice.kind)
+    return News(kind, "warning" if kind in (Kind.DEAD, Kind.SLOW) else "info", notice.message, notice.channel or "")

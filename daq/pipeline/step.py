@@ -4,7 +4,8 @@ from collections.abc import Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from daq.pipeline.records import Event, Point
+from daq.pipeline.events import Event
+from daq.pipeline.point import Point
 from daq.pipeline.scans import Scans
 from reduction.arrays import Bools, Floats
 from reduction.model import Model

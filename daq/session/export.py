@@ -3,7 +3,7 @@
 import contextlib
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path, PureWindowsPath
 from typing import Any, Literal
 
@@ -11,16 +11,15 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Start
-from daq.pipeline.records import Cell
-from daq.pipeline.rows import shown_channels
+from daq.pipeline.rows import joined, shown_channels
 from daq.pipeline.scans import FAULTS, RawColumn, Scans, clock_texts
 from daq.pipeline.step import ScanValues, Step, Windows
 from daq.session.reader import SessionReader
 from daq.session.replay import RAW_MARK, Replay, session_journal
-from daq.tables import Column, parse_header, write_table
+from daq.tables import Cell, Column, parse_header, write_table
 from daq.tables.writing import XLSX_ROWS
 from daq.wording import printable
-from reduction.arrays import Bools, Floats
+from reduction.arrays import Floats
 from reduction.model import Model
 
 What = Literal["points", "windows", "scans", "raw", "events"]
@@ -125,14 +124,6 @@ def _values(model: Model, channels: Mapping[str, Floats], results: Mapping[str, 
     return {Column(name, unit.text): unit.from_si(values[name]) for name, unit in model.units.items()}
 
 
-def _reasons(raised: Iterable[tuple[str, Bools]], size: int) -> list[str]:
-    texts = [""] * size
-    for reason, where in raised:
-        for row in np.flatnonzero(where).tolist():
-            texts[row] = f"{texts[row]}; {reason}" if texts[row] else reason
-    return texts
-
-
 def _over_time(scans: Scans) -> Cells:
     return {_TIME: clock_texts(scans.clock, scans.offset), _T: scans.t}
 
@@ -152,7 +143,7 @@ def _require_understood(session: SessionReader) -> None:
 def _scans(session: SessionReader, progress: Progress) -> tuple[list[Column], Iterator[Cells]]:
     def cells(values: ScanValues) -> Cells:
         marks = [(f"{name}: {why}", rows) for name, each in values.quality.items() for why, rows in each.items()]
-        flags = _reasons(sorted([*marks, *values.results.flags.items()], key=lambda item: item[0]), len(values.scans))
+        flags = joined(sorted([*marks, *values.results.flags.items()], key=lambda item: item[0]), len(values.scans))
         numbers = np.arange(values.scans.first, values.scans.end)
         reduced = _values(values.model, values.channels, values.results.values)
         return _over_time(values.scans) | reduced | {_CALIBRATED: numbers, _FLAGS: flags}
@@ -168,7 +159,7 @@ def _windows(session: SessionReader, progress: Progress) -> tuple[list[Column], 
     def cells(model: Model, closed: Windows) -> Cells:
         windows = closed.windows
         spans = (closed.start, closed.end, [each.t_start for each in windows], [each.t_end for each in windows])
-        reduced = _reasons(sorted(closed.results.flags.items(), key=lambda item: item[0]), len(windows))
+        reduced = joined(sorted(closed.results.flags.items(), key=lambda item: item[0]), len(windows))
         return {
             **dict(zip(_SPAN, spans, strict=True)),
             **_values(model, closed.means, closed.results.values),
@@ -211,7 +202,7 @@ def _raw_cells(stored: Sequence[RawColumn], scans: Scans) -> Cells:
         for column, codes in zip(stored, () if scans.faults is None else scans.faults.T, strict=False)
         for code in np.unique(codes[codes > 0])
     ]
-    return cells | {Column(RAW_MARK): np.arange(scans.first, scans.end), _FAULTS: _reasons(faults, len(scans))}
+    return cells | {Column(RAW_MARK): np.arange(scans.first, scans.end), _FAULTS: joined(faults, len(scans))}
 
 
 def _events(session: SessionReader, progress: Progress) -> tuple[list[Column], Iterator[Cells]]:

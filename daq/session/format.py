@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,18 @@ CREATE TABLE scans (
     first INTEGER PRIMARY KEY, count INTEGER NOT NULL, crc INTEGER NOT NULL, data BLOB NOT NULL, faults BLOB
 );
 """
+
+
+@dataclass(frozen=True)
+class StoredPoint:
+    """A record of the table `points`."""
+
+    number: int
+    last_scan: int
+    t_start: float
+    t_end: float
+    row: dict[str, Any]
+    means: dict[str, float | None]
 
 
 def header(path: Path) -> bytes:

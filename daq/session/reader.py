@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from daq.errors import InputError
 from daq.pipeline.actions import Close, Entry, Reject, Start
-from daq.pipeline.records import Cell, Event, Point
+from daq.pipeline.events import Event
+from daq.pipeline.point import Point, Row, listed_row
 from daq.pipeline.scans import Scans, join
-from daq.session.format import VERSION, header, is_session, unpack_record, unpack_scans
+from daq.session.format import VERSION, StoredPoint, header, is_session, unpack_record, unpack_scans
 from daq.session.lock import is_being_written
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ class SessionReader:
             self._check_version(salvage)
             # One moment of a running session, lest an action lie beyond the last scan or lack its point.
             self._database.execute("BEGIN")
-            self._points = [Point(**body) for body in self._records("points", Point)]
+            self._points = [StoredPoint(**body) for body in self._records("points", StoredPoint)]
             self._last_block = self._find_last_block()
             self.entries = [Entry(**body) for body in self._records("actions", Entry)]
             with contextlib.suppress(sqlite3.DatabaseError):
@@ -97,6 +98,10 @@ class SessionReader:
         return self._last_block.end if self._last_block else 0
 
     @property
+    def point_count(self) -> int:
+        return len(self._points)
+
+    @property
     def last_scan(self) -> Scans | None:
         block = self._last_block
         return block.part(len(block) - 1, len(block)) if block else None
@@ -113,12 +118,13 @@ class SessionReader:
             raise InputError(f"{self.path} is damaged, so nothing more is written to it. Export what it holds.")
 
     def points(self) -> list[Point]:
-        return list(self._points)
+        """The points as they were reported, with the rejections that came afterwards."""
+        return [Point.from_row(row, each.means) for row, each in zip(self.point_rows(), self._points, strict=True)]
 
-    def point_rows(self) -> list[dict[str, Cell]]:
-        """The table of points as stored, each row by header."""
+    def point_rows(self) -> list[Row]:
+        """Only their rows, which is quicker, as no unit has to be understood."""
         rejections = self.rejections
-        return [point.table_row(self.path.name, rejections) for point in self._points]
+        return [listed_row(point.row, self.path.name, rejections) for point in self._points]
 
     def events(self) -> Iterator[Event]:
         return (Event(**body) for body in self._records("events", Event))

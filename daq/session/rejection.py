@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Reject
+from daq.pipeline.events import Event
 from daq.pipeline.pipeline import entry_event
-from daq.pipeline.records import Event
 from daq.pipeline.scans import clock_texts
 from daq.session import lock
 from daq.session.reader import open_session

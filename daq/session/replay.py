@@ -11,8 +11,8 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.pipeline.actions import Close, Entry, SetTolerance, Start
+from daq.pipeline.events import Event
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.records import Event
 from daq.pipeline.scans import RawColumn, Scans, clock_texts, join
 from daq.pipeline.step import Step
 from daq.pipeline.wiring import lasting_conversions

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Start
+from daq.pipeline.events import Event, Kind, News
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.records import Event, News, Point
+from daq.pipeline.point import Point
 from daq.pipeline.scans import Scans
 from daq.pipeline.step import Step
 from daq.rig import Rig
@@ -42,12 +43,8 @@ class ResumeState:
         """The gap between the last scan and the coming run's first, at `t`."""
         if self.last_scan:
             cause = "the run was stopped" if self.closed_cleanly else "the run was not closed cleanly"
-            yield (
-                "gap",
-                "warning",
-                f"No scans for {t - self.last_scan.t[0]:.0f} s: {cause}. No window spans the gap.",
-                "",
-            )
+            message = f"No scans for {t - self.last_scan.t[0]:.0f} s: {cause}. No window spans the gap."
+            yield News(Kind.GAP, "warning", message)
 
 
 def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> ResumeState:
@@ -82,9 +79,7 @@ def _unstored(session: SessionReader) -> Step:
     if session.closed_cleanly or last is None:
         return Step()
     place, start = [(i, entry) for i, entry in enumerate(session.entries) if isinstance(entry.action, Start)][-1]
-    if last.first <= start.scan or any(
-        point.last_scan == last.first - 1 for point in points if not point.row["forced"]
-    ):
+    if last.first <= start.scan or any(point.last_scan == last.first - 1 for point in points if not point.forced):
         return Step()
     # What made the run fail may do so again, and must not keep it from resuming.
     with contextlib.suppress(Exception):

@@ -15,9 +15,10 @@ from typing import Any
 
 from daq.errors import HeatrigError
 from daq.pipeline.actions import Entry
-from daq.pipeline.records import Event, Point
+from daq.pipeline.events import Event
+from daq.pipeline.point import Point
 from daq.pipeline.scans import Scans
-from daq.session.format import SCHEMA, pack_record, pack_scans
+from daq.session.format import SCHEMA, StoredPoint, pack_record, pack_scans
 
 SYNC_PERIOD = 0.5
 RETRY_PERIOD = 1.0
@@ -46,6 +47,10 @@ def remove_session(path: Path) -> None:
     """With the files that SQLite keeps beside it. For a session that holds nothing worth keeping."""
     for ending in ("", "-wal", "-shm", "-journal"):
         Path(f"{path.resolve()}{ending}").unlink(missing_ok=True)
+
+
+def _stored(point: Point) -> StoredPoint:
+    return StoredPoint(point.number, point.last_scan, point.t_start, point.t_end, dict(point.row), dict(point.means))
 
 
 class SessionWriter:
@@ -103,7 +108,8 @@ class SessionWriter:
         A point is in the main file, and on the disk, before it counts as stored.
         """
         records = [("actions", cause.model_dump(mode="json"))] if cause else []
-        records += [("points", asdict(point)) for point in points] + [("events", asdict(event)) for event in events]
+        records += [("points", asdict(_stored(point))) for point in points]
+        records += [("events", asdict(event)) for event in events]
         if records:
             self._add(records, points=len(points))
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
-from daq.pipeline.records import Cell
 from daq.rig import Rig, values
 from daq.session.reader import open_session
 from daq.session.replay import Replay, session_journal
 from daq.study.point_tables import read_measurements
+from daq.tables import Cell
 from daq.tables.logs import LogOptions
 from daq.wording import count, figure, with_uncertainty
 from reduction.arrays import Floats

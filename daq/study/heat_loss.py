@@ -44,7 +44,7 @@ def read_points(rig: Rig, path: Path, options: LogOptions) -> tuple[dict[str, Fl
     with open_session(path) as session:
         replay = Replay(session_journal(session, rig))
         points = [point for step in replay for point in step.points]
-        points = [point for point in points if not point.table_row("", session.rejections)["rejected"]]
+        points = [point for point in points if not point.listed("", session.rejections).rejected]
         return {
             name: np.array([point.means[name] for point in points], float) for name in rig.channels
         }, replay.warnings

@@ -1,6 +1,6 @@
 """A table with one steady point a row, through a rig."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from daq.errors import InputError
-from daq.pipeline.rows import shown_channels
+from daq.pipeline.rows import joined, point_cells
 from daq.rig import Rig
 from daq.rig.columns import Binding, bind_columns
 from daq.session.format import is_session
 from daq.session.replay import RAW_MARK
 from daq.tables import Column
 from daq.tables.logs import LogOptions, Table, read_table
-from reduction.arrays import Bools, Floats
+from reduction.arrays import Floats
 from reduction.sensing import Calibrated
 from reduction.spelling import listed
 from reduction.uncertainty import TableUncertainty
-from reduction.units import Unit
+from reduction.units import parse_unit
 
 Cells = Sequence[Any] | np.ndarray
 
@@ -55,21 +55,19 @@ def read_measurements(rig: Rig, path: Path, options: LogOptions | None = None) -
     return Measurements(table, binding, binding.calibrate(rig, table.numbers, len(table)), warnings)
 
 
-def _joined(marks: Mapping[str, Bools], size: int) -> list[str]:
-    names = np.array(list(marks), object)
-    raised = np.array(list(marks.values()), bool).reshape(len(marks), size)
-    return ["; ".join(names[row]) for row in raised.T]
-
-
 def _to_digits(values: Floats, digits: int) -> Floats:
     with np.errstate(all="ignore"):
         places = digits - 1 - np.floor(np.log10(np.abs(values)))
         return np.where((places >= 0) & (places <= 22), np.round(values * 10**places) / 10**places, values)
 
 
-def _shown(values: Floats, unit: Unit) -> Floats:
+def _rounded(column: Column, cells: Any) -> Cells:
     """Without the rounding errors of the way through SI, so that 53.799 degC comes back as it was written."""
-    shown = np.round(unit.from_si(values), 11) if unit.offset else _to_digits(unit.from_si(values), 15)
+    if column.kind == "text":
+        return list(cells)
+    if column.name.startswith("U_"):
+        return _to_digits(cells, 7)
+    shown: Floats = np.round(cells, 11) if parse_unit(column.unit).offset else _to_digits(cells, 15)
     return shown + 0.0  # no minus zero
 
 
@@ -77,25 +75,18 @@ def _reduced(rig: Rig, channels: Calibrated, size: int, progress: Callable[[floa
     model = rig.model
     results = model.reduce(channels.values)
     uncertainty = TableUncertainty(model, channels.values, None, progress)
-
-    def with_uncertainty(names: Sequence[str], values: Mapping[str, np.ndarray]) -> Iterator[tuple[Column, Cells]]:
-        for name in names:
-            unit = model.units[name]
-            yield Column(name, unit.text), _shown(values[name], unit)
-            yield Column(f"U_{name}", unit.difference.text), _to_digits(uncertainty.U[name] / unit.difference.scale, 7)
-
-    cells = dict(with_uncertainty(model.results, results.values))
-    if model.has_balance:
-        cells[Column("balance_status", kind="text")] = model.balance_status(results).tolist()
-    cells.update(with_uncertainty(shown_channels(model), channels.values))
     doubts = {f"{name}: {why}": rows for name, reasons in channels.quality.items() for why, rows in reasons.items()}
-    texts = {
-        "flags": _joined(results.flags | doubts, size),
-        "unstated_accuracy": _joined(uncertainty.unstated, size),
-        "rig": [rig.name] * size,
-        "section": [rig.section_kind or ""] * size,
-    }
-    return cells | {Column(name, kind="text"): each for name, each in texts.items()}
+    cells = point_cells(
+        model,
+        channels.values | results.values,
+        uncertainty.U,
+        balance_status=model.balance_status(results).tolist(),
+        flags=joined((results.flags | doubts).items(), size),
+        unstated=joined(uncertainty.unstated.items(), size),
+    )
+    for name, text in (("rig", rig.name), ("section", rig.section_kind or "")):
+        cells[Column(name, kind="text")] = [text] * size
+    return {column: _rounded(column, each) for column, each in cells.items()}
 
 
 def _as_written(table: Table, index: int) -> tuple[Column, Cells]:

@@ -19,6 +19,8 @@ _PLAINLY_A_UNIT = re.compile(
 _TIME_PATTERN = re.compile(r"[ymdhs]{1,4}([-/:. ]+[ymdhsf0]{1,6})+", re.IGNORECASE)
 _LOGGER_UNITS = frozenset({"secs", "mins", "hrs", "lbm", "lbs", "rh", "ppb", "ppmv", "cps", "mph", "scfm", "slm"})
 
+Cell = float | int | str | None
+
 
 @dataclass(frozen=True)
 class Column:

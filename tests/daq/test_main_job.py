@@ -78,8 +78,22 @@ def test_replay_gives_the_same_points_and_events_at_any_block_size(demo, block):
     replayed = [point for step in steps for point in step.points]
     assert len(replayed) == len(stored)
     for again, first in zip(replayed, stored, strict=True):
-        pd.testing.assert_frame_equal(pd.DataFrame([again.row]), pd.DataFrame([first.row]), rtol=1e-9, atol=0)
+        row = again.listed(demo.name, []).row
+        pd.testing.assert_frame_equal(pd.DataFrame([row]), pd.DataFrame([first.row]), rtol=1e-9, atol=0)
     assert sorted(str(event) for step in steps for event in step.events) == sorted(map(str, events))
+
+
+def test_a_stored_point_comes_back_as_the_pipeline_made_it(demo):
+    with open_session(demo) as session:
+        stored = session.points()[2]
+    with open_journal(demo) as journal:
+        made = [point for step in Replay(journal) for point in step.points][2]
+    assert stored.values.keys() == made.values.keys()
+    for name, value in made.values.items():
+        assert stored.values[name][:2] == pytest.approx(value[:2], rel=1e-9, nan_ok=True), name
+    assert stored.values["T_hot_3"].value == pytest.approx(stored.row["T_hot_3 [degC]"] + 273.15)
+    assert pytest.approx(stored.row["U_m_hot [kg/h]"] / 3600) == stored.values["m_hot"].U
+    assert (stored.flags, stored.forced, stored.balance_status) == (made.flags, False, "failed")
 
 
 def test_a_corrected_calibration_repairs_the_run_and_leaves_its_file_alone(demo, heatrig, tmp_path):

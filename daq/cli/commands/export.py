@@ -36,5 +36,5 @@ def command(
             say(f"Wrote {out}")
         if session.simulated:
             say(f"{file} is a simulated session.")
-        if what == "points" and not session.points():
+        if what == "points" and not session.point_count:
             say(f"{file} has no points.")

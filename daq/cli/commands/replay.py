@@ -13,7 +13,7 @@ from daq.cli.log_options import with_log_options
 from daq.errors import HeatrigError, InputError
 
 if TYPE_CHECKING:
-    from daq.pipeline.records import Point
+    from daq.pipeline.point import Point
     from daq.session.replay import Replay
     from daq.tables.logs import LogOptions
 
@@ -50,11 +50,11 @@ def command(
             # The points so far would pass for all of them, and would lack the rejections that came later.
             raise HeatrigError("The replay was interrupted, so nothing was written.") from None
     segment, rejections = replay.pipeline.current, replay.pipeline.operator.rejections
-    rows = [point.table_row((session or file).name, rejections) for point in points]
+    points = [point.listed((session or file).name, rejections) for point in points]
     if out is None and sys.stdout.isatty():
-        show_points(rows, segment.rig)
+        show_points(points, segment.rig)
     else:
-        write_points(rows, out, lambda: [segment.rig.model])
+        write_points([point.row for point in points], out, lambda: [segment.rig.model])
     for warning in replay.warnings:
         warn(warning)
     scans = count(replay.scans, "simulated scan" if journal.simulated else "scan")

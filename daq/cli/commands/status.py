@@ -27,7 +27,7 @@ def _stored(path: Path, as_json: bool) -> str:
     from daq.session.reader import open_session
 
     with open_session(path) as session:
-        scans, points, clean = session.scan_count, len(session.points()), session.closed_cleanly
+        scans, points, clean = session.scan_count, session.point_count, session.closed_cleanly
         if as_json:
             stored = {"scans": scans, "points": points, "simulated": session.simulated, "closed_cleanly": clean}
             print(json.dumps({"running": False, "url": None, **stored}, indent=2))

@@ -28,7 +28,7 @@ def command(file: RunArgument) -> None:
             raise HeatrigError(f"The run was told to stop, but is still writing {file} after {_PATIENCE:g} s.")
         time.sleep(0.1)
     with open_session(file) as session:
-        stored = f"{count(session.scan_count, 'scan')} and {count(len(session.points()), 'point')}"
+        stored = f"{count(session.scan_count, 'scan')} and {count(session.point_count, 'point')}"
         if not session.closed_cleanly:
             raise HeatrigError(f"The run has ended, but could not close {file}, which has {stored}. See its messages.")
     say(f"The run has ended, and {file} is closed with {stored}.")

@@ -9,7 +9,7 @@ from rich.text import Text
 from daq.cli.terminal.points import BALANCE_STYLES, plain, points_table
 from daq.live.monitor import Monitor
 from daq.live.status import ChannelState, Status
-from daq.pipeline.records import Event
+from daq.pipeline.events import Event
 from daq.wording import balance_words, clock_span, count, figure
 
 _STATES = {
@@ -30,10 +30,10 @@ def frame(monitor: Monitor, width: int, height: int) -> RenderableType:
     message = Text.assemble((state, style), " ", plain(status.message)).wrap(Console(), width)
     top = [_title(status), *message, *_progress(status), *_results(status)]
     top += [plain(f"ALARM: {alarm}", "bold red") for alarm in [*status.faults[1:], *status.alarms][:3]]
-    rows = monitor.point_rows(max(len(monitor.points()) - max(height // 8, 2), 0))
+    latest = monitor.points()[-max(height // 8, 2) :]
     events = [event_line(event) for _, event in monitor.events(monitor.event_count - (2 if height < 32 else 6))]
-    points = [points_table(rows, monitor.snapshot.rig)] if rows else []
-    used = len(top) + len(events) + (len(rows) + 2 if rows else 0) + 2
+    points = [points_table(latest, monitor.snapshot.rig)] if latest else []
+    used = len(top) + len(events) + (len(latest) + 2 if latest else 0) + 2
     return Group(*top, "", _readings(monitor.channels(), width, max(height - used, 2)), *points, *events)
 
 

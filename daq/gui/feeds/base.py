@@ -10,10 +10,11 @@ from typing import Any, Literal
 import numpy as np
 
 from daq.errors import InputError
-from daq.gui.plotted import PlottedPoints, Row
+from daq.gui.plotted import PlottedPoints
 from daq.live.status import ChannelState, Status
+from daq.pipeline.events import Event
 from daq.pipeline.history import Envelope, History
-from daq.pipeline.records import Event
+from daq.pipeline.point import Point
 from daq.rig import Rig
 from daq.session.export import What, export, write_points
 from daq.session.reader import open_session
@@ -63,8 +64,8 @@ class Frame:
     """The last `t` that there is."""
 
     @property
-    def points(self) -> Sequence[Row]:
-        return self.campaign.rows
+    def points(self) -> Sequence[Point]:
+        return self.campaign.points
 
     @property
     def stale(self) -> bool:
@@ -97,7 +98,7 @@ class Feed(ABC):
         """Bring everything up to the present, or to this `t` of a replay."""
 
     @abstractmethod
-    def reject(self, point: Row, reason: str) -> str:
+    def reject(self, point: Point, reason: str) -> str:
         """Like `act`, this returns what came of it."""
 
     def act(self, kind: str, **fields: Any) -> str:
@@ -112,7 +113,8 @@ class Feed(ABC):
     def export(self, what: What, out: Path) -> str:
         """Away from the session file, only the points are at hand."""
         if self.session is None:
-            write_points(self.campaign.rows, out, lambda: [self.rig.model] if self.rig else [])
+            rows = [point.row for point in self.campaign.points]
+            write_points(rows, out, lambda: [self.rig.model] if self.rig else [])
             return f"The points are in {out}."
         refuse_overwrite(out, self.session)
         with open_session(self.session) as session:

@@ -13,12 +13,13 @@ import numpy as np
 from daq.errors import HeatrigError, InputError
 from daq.gui.feeds.base import Feed, join_spans, new_traces
 from daq.gui.feeds.recorded import Recording
-from daq.gui.plotted import PlottedPoints, Row
+from daq.gui.plotted import PlottedPoints
 from daq.live.api.client import Client, NotRunning, Unreachable, WatchOnly, is_url
 from daq.live.monitor import KEPT_EVENTS
 from daq.live.status import ChannelState, Status
+from daq.pipeline.events import Event, Kind
 from daq.pipeline.history import RECENT_SCANS
-from daq.pipeline.records import Event
+from daq.pipeline.point import Point
 from daq.rig import Rig, parse_rig
 from daq.session.reader import open_session
 
@@ -60,8 +61,8 @@ class LiveFeed(Feed):
         events = Client(self._target, self._token).act(kind, **fields)
         return "Noted." if kind == "note" else " ".join(event["message"] for event in events)
 
-    def reject(self, point: Row, reason: str) -> str:
-        return self.act("reject", t_start=point["t_start [s]"], t_end=point["t_end [s]"], reason=reason)
+    def reject(self, point: Point, reason: str) -> str:
+        return self.act("reject", t_start=point.t_start, t_end=point.t_end, reason=reason)
 
     def stop(self) -> str:
         Client(self._target, self._token).stop()
@@ -113,8 +114,11 @@ class LiveFeed(Feed):
             if self.session:
                 self._earlier = Future()
                 threading.Thread(target=self._read_earlier, args=(self.session, self._earlier), daemon=True).start()
-        self.campaign = PlottedPoints(client.get("/points"), self.rig)
+        self._read_points(client)
         self.events, self._last_event, self._stop_asked = [], 0, False
+
+    def _read_points(self, client: Client) -> None:
+        self.campaign = PlottedPoints([Point.from_row(row) for row in client.get("/points")], self.rig)
 
     def _read_rig(self, answer: dict[str, Any]) -> Rig | None:
         files = {name: base64.b64decode(text) for name, text in answer["files"].items()}
@@ -128,8 +132,8 @@ class LiveFeed(Feed):
         if status.events <= self._last_event:
             return
         answers = client.get("/events", after=self._last_event)
-        if any(each["kind"] in ("point", "reject") for each in answers):
-            self.campaign = PlottedPoints(client.get("/points"), self.rig)
+        if any(each["kind"] in (Kind.POINT, Kind.REJECT) for each in answers):
+            self._read_points(client)
         numbers = [each.pop("number") for each in answers]
         self._last_event = max(numbers, default=status.events)
         self.events = [*self.events, *(Event(**each) for each in answers)][-KEPT_EVENTS:]
@@ -166,12 +170,10 @@ class LiveFeed(Feed):
         """A run often ends on a point, sooner than it can be asked."""
         self.link, self.problem, self._file_read = "lost", str(error), True
         with contextlib.suppress(HeatrigError, OSError), open_session(path) as session:
-            self.campaign, self.events = (
-                PlottedPoints(session.point_rows(), self.rig),
-                list(session.events())[-KEPT_EVENTS:],
-            )
+            self.campaign = PlottedPoints(session.points(), self.rig)
+            self.events = list(session.events())[-KEPT_EVENTS:]
             self.status = self.status.model_copy(
-                update={"scans": session.scan_count, "points": len(self.campaign.rows)}
+                update={"scans": session.scan_count, "points": len(self.campaign.points)}
             )
             self.link = "ended" if session.closed_cleanly else "lost"
             self.problem = "The run was killed. What it stored is safe; start it again with --resume."

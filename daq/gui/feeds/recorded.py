@@ -13,12 +13,13 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.gui.feeds.base import Feed, Frame, Progress, Span, View, join_spans, new_traces
-from daq.gui.plotted import PlottedPoints, Row
+from daq.gui.plotted import PlottedPoints
 from daq.live.monitor import Health, Monitor
 from daq.live.snapshot import Snapshot
 from daq.pipeline.actions import Entry, Start
 from daq.pipeline.history import Envelope, History
 from daq.pipeline.pipeline import Pipeline
+from daq.pipeline.point import Point
 from daq.pipeline.scans import Scans
 from daq.pipeline.step import ScanValues, Step
 from daq.rig import Rig
@@ -126,7 +127,7 @@ class RecordedFeed(Feed):
         self.rig = cursor.pipeline.current.rig
         self._show_results(math.inf if position >= self.traces.end else cursor.t)
         monitor.snapshot = Snapshot.of(cursor.pipeline, cursor.values)
-        monitor.health = Health(scans, len(self.campaign.rows))
+        monitor.health = Health(scans, len(self.campaign.points))
         self.status, self.channels = monitor.status(), monitor.channels()
 
     def frame(self, view: View) -> Frame:
@@ -141,8 +142,8 @@ class RecordedFeed(Feed):
                 side[:, column] = shown.from_si(kept.to_si(side[:, column]))
         return replace(frame, lines=Envelope(frame.lines.t, low, high))
 
-    def reject(self, point: Row, reason: str) -> str:
-        event = reject_afterwards(self.session, point["point"], reason)
+    def reject(self, point: Point, reason: str) -> str:
+        event = reject_afterwards(self.session, point.number, reason)
         with open_session(self.session) as session:
             self._read_results(session)
         return event.message
@@ -167,14 +168,13 @@ class RecordedFeed(Feed):
         return copy.deepcopy(cursor, {id(each): each for each in shared})
 
     def _read_results(self, session: SessionReader) -> None:
-        rows: Sequence[Row] = session.point_rows()
-        self._results = rows, sorted(session.events(), key=lambda event: event.t)
+        self._results = session.points(), sorted(session.events(), key=lambda event: event.t)
 
     def _show_results(self, t: float) -> None:
-        rows, events = self._results
-        rows = [row for row in rows if row["t_end [s]"] <= t]
-        if rows != self.campaign.rows or self.rig is not self.campaign.rig:
-            self.campaign = PlottedPoints(rows, self.rig)
+        points, events = self._results
+        points = [point for point in points if point.t_end <= t]
+        if points != self.campaign.points or self.rig is not self.campaign.rig:
+            self.campaign = PlottedPoints(points, self.rig)
         if (count := bisect.bisect_right(events, t, key=lambda event: event.t)) != len(self.events):
             self.events = events[:count]
 

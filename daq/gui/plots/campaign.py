@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from daq.gui.feeds import Frame
 from daq.gui.plots.base import SMALL, Entry, Key, canvas, name_axis, new_plot
-from daq.gui.plotted import POINT, PlottedPoints, Row
+from daq.gui.plotted import POINT, PlottedPoints
 from daq.gui.text import label, with_unit
 from daq.gui.theme import Theme, font
 from daq.gui.verdict import Tone
+from daq.pipeline.point import Point
 from reduction.arrays import Floats
 
 _LOOKS: dict[str, tuple[str, Tone, bool]] = {
@@ -83,10 +84,10 @@ class CampaignPlot(QWidget):
         axes = self.across.currentText(), self.up.currentText()
         for side, choice in zip(("bottom", "left"), axes, strict=True):
             name_axis(self.plot, side, with_unit(choice, campaign.units[campaign.columns(choice)[0]].text), theme)
-            whole_numbers = [(1 + len(campaign.rows) // 12, 0)]
+            whole_numbers = [(1 + len(campaign.points) // 12, 0)]
             self.plot.getAxis(side).setTickSpacing(levels=whole_numbers if choice == POINT else None)
         x, y, dx, dy = np.broadcast_arrays(*map(campaign.values, axes), *map(campaign.uncertainties, axes))
-        kinds = np.array([_kind(row) for row in campaign.rows])
+        kinds = np.array([_kind(point) for point in campaign.points])
         entries, self.dots, self._reach = [], {}, []
         for kind, (symbol, tone, filled) in _LOOKS.items():
             if (rows := kinds == kind).any():
@@ -145,19 +146,19 @@ class CampaignPlot(QWidget):
             self.plot.addItem(pg.PlotCurveItem(across, up, connect="finite", pen=faint, antialias=True))
 
     def _number(self, campaign: PlottedPoints, x: Floats, y: Floats) -> None:
-        for row, across, up in list(zip(campaign.rows, x, y, strict=True))[-_NUMBERED:]:
+        for point, across, up in list(zip(campaign.points, x, y, strict=True))[-_NUMBERED:]:
             if (known := np.flatnonzero(np.isfinite(across + up))).size:
                 last = known[np.argmax(across[known])]
-                corner = _CORNERS[row["point"] % len(_CORNERS)]
-                number = pg.TextItem(str(row["point"]), self._theme.colour("plain"), anchor=corner)
+                corner = _CORNERS[point.number % len(_CORNERS)]
+                number = pg.TextItem(str(point.number), self._theme.colour("plain"), anchor=corner)
                 number.setFont(font(SMALL))
                 number.setPos(across[last], up[last])
                 self.plot.addItem(number, ignoreBounds=True)
 
 
-def _kind(point: Row) -> str:
-    if point["rejected"]:
+def _kind(point: Point) -> str:
+    if point.rejected:
         return "rejected"
-    if point.get("balance_status") in ("marginal", "failed"):
-        return str(point["balance_status"])
-    return "forced" if point["forced"] else "point"
+    if point.balance_status in ("marginal", "failed"):
+        return str(point.balance_status)
+    return "forced" if point.forced else "point"

@@ -13,6 +13,7 @@ from daq.gui.plots.strip import Mark, Strip
 from daq.gui.text import Line
 from daq.gui.theme import Theme
 from daq.gui.verdict import BALANCE_TONES
+from daq.pipeline.events import Kind
 from daq.wording import clock_span
 
 SPANS = {"10 min": 600.0, "30 min": 1800.0, "1 h": 3600.0, "3 h": 10800.0, "12 h": 43200.0, "Whole run": math.inf}
@@ -152,20 +153,20 @@ def _values_at(frame: Frame, t: float) -> dict[str, float | None]:
 
 
 def _marks(frame: Frame) -> list[Mark]:
-    told = {event.t: event.message for event in frame.events if event.kind == "point"}
+    told = {event.t: event.message for event in frame.events if event.kind == Kind.POINT}
     marks = [
         Mark(
-            point["t_end [s]"],
-            str(point["point"]),
-            "quiet" if point["rejected"] else BALANCE_TONES[point.get("balance_status") or "ok"],
-            told.get(point["t_end [s]"], f"Point {point['point']}."),
+            point.t_end,
+            str(point.number),
+            "quiet" if point.rejected else BALANCE_TONES[point.balance_status or "ok"],
+            told.get(point.t_end, f"Point {point.number}."),
         )
         for point in frame.points
     ]
     for event in frame.events:
-        if event.kind == "note":
+        if event.kind == Kind.NOTE:
             marks.append(Mark(event.t, "N", "busy", event.message))
-        elif event.level != "info" and event.kind != "point":
+        elif event.level != "info" and event.kind != Kind.POINT:
             marks.append(Mark(event.t, "!", "bad" if event.level == "alarm" else "wait", event.message))
     return sorted(marks)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from daq.pipeline.events import Kind, News
 from daq.pipeline.scans import Scans, clock_texts
 
 CLOCK_JUMP = 2.0
@@ -108,13 +109,16 @@ class Schedule:
         self._slot += math.floor(late / self._pace + 0.5)
         return True
 
-    def surprises(self, before: Stamp, now: Stamp) -> list[tuple[str, str]]:
-        """The kind and the message of each event that the times of two successive scans call for."""
+    def surprises(self, before: Stamp, now: Stamp) -> list[News]:
+        """The events that the times of two successive scans call for."""
         step = now.t - before.t
         jump = now.clock - before.clock - step
         found = []
         if step > max(3 * self.period, LEAST_GAP):
-            found.append(("gap", f"No scans for {step:.0f} s: the computer was suspended or held up."))
+            found.append(
+                News(Kind.GAP, "warning", f"No scans for {step:.0f} s: the computer was suspended or held up.")
+            )
         if abs(jump) > CLOCK_JUMP:
-            found.append(("clock", f"The computer's clock jumped by {jump:+.0f} s. Windows follow t, which did not."))
+            message = f"The computer's clock jumped by {jump:+.0f} s. Windows follow t, which did not."
+            found.append(News(Kind.CLOCK, "warning", message))
         return found

@@ -11,7 +11,7 @@ from daq.live.acquisition.clock import Stamp, elapsed
 from daq.live.acquisition.station import Station
 from daq.live.acquisition.trace import open_trace
 from daq.live.status import InstrumentState
-from daq.pipeline.records import News
+from daq.pipeline.events import News
 from daq.pipeline.scans import FAULTS, Scans
 from daq.rig import Rig
 from drivers.base import Fault, Reading

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from daq.live.acquisition.clock import elapsed
-from daq.pipeline.records import News
+from daq.pipeline.events import Kind, News
 from daq.rig.rig import Instrument
 from drivers.base import DriverError, Fault, Reading, Trace
 
@@ -106,7 +106,7 @@ class Station:
         self._job = None
         name = self.instrument.name
         while self.driver.notices:
-            self.news.append(("instrument notice", "warning", f"{name}: {self.driver.notices.pop(0)}", name))
+            self.news.append(News(Kind.INSTRUMENT_NOTICE, "warning", f"{name}: {self.driver.notices.pop(0)}", name))
         if job.error:
             self._fail(job.error)
             self._failures += 1
@@ -127,11 +127,11 @@ class Station:
         self.error, self._successes = error, 0
         if not self._announced:
             self._announced, name = True, self.instrument.name
-            self.news.append(("instrument lost", "alarm", f"{name} is lost: {str(error).rstrip('.')}.", name))
+            self.news.append(News(Kind.INSTRUMENT_LOST, "alarm", f"{name} is lost: {str(error).rstrip('.')}.", name))
 
     def _succeed(self) -> None:
         self.error = None
         self._successes += 1
         if self._announced and self._successes >= GOOD_SCANS_TO_RECOVER:
             self._announced, name = False, self.instrument.name
-            self.news.append(("instrument regained", "info", f"{name} answers again ({self.identity}).", name))
+            self.news.append(News(Kind.INSTRUMENT_REGAINED, "info", f"{name} answers again ({self.identity}).", name))

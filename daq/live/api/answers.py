@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from daq.errors import InputError
 from daq.live.monitor import Monitor
-from daq.pipeline.records import Event, Level
+from daq.pipeline.events import Event, Level
 
 MAX_HISTORY_CELLS = 200_000
 

@@ -16,7 +16,7 @@ from daq.live.api.stream import Streams
 from daq.live.run import Run
 from daq.live.status import ChannelState, Status
 from daq.pipeline.actions import OperatorAction
-from daq.pipeline.records import Cell
+from daq.tables import Cell
 
 After = Annotated[int, Query(ge=0, description="Only those with a greater number")]
 Seconds = Annotated[float | None, Query(allow_inf_nan=False)]
@@ -77,7 +77,7 @@ def build_api(run: Run) -> FastAPI:
     @api.get("/points")
     def points(after: After = 0) -> list[dict[str, Cell]]:
         """The rows of the table of points, each by its header."""
-        return monitor.point_rows(after)
+        return [dict(point.row) for point in monitor.points(after)]
 
     @api.get("/events")
     def events(after: After = 0) -> list[EventAnswer]:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.errors import InputError
-from daq.pipeline.records import Cell
 from daq.study.analysis.points import Origin, Points
 from daq.study.analysis.sheet import Sheet
+from daq.tables import Cell
 from reduction.arrays import Bools, Floats
 from reduction.correlations import catalogue
 from reduction.correlations.base import Correlation

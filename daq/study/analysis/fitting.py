@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.errors import InputError
-from daq.pipeline.records import Cell
 from daq.study.analysis.points import Points
 from daq.study.analysis.selection import meets
 from daq.study.analysis.sheet import Sheet
 from daq.study.analysis.variables import Samples, is_two_phase, samples
+from daq.tables import Cell
 from daq.wording import significant
 from reduction.correlations.deviations import Deviations
 from reduction.fits.law import parse_law

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.pipeline.actions import Start
-from daq.pipeline.records import Cell
+from daq.pipeline.point import Row
 from daq.session.format import is_session
 from daq.session.reader import SessionReader, open_session
 from daq.study.analysis.headers import FIND_POINTS, as_meant, refuse_loggers_file, refuse_table_over_time
@@ -119,7 +119,7 @@ def _session_points(session: SessionReader) -> Points:
     return join(parts)
 
 
-def _from_rows(rows: list[dict[str, Cell]], origin: Origin) -> Points:
+def _from_rows(rows: list[Row], origin: Origin) -> Points:
     columns, cells = [], []
     for header in dict.fromkeys(header for row in rows for header in row):
         column, values = parse_header(header), [row.get(header) for row in rows]

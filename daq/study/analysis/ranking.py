@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.errors import InputError
-from daq.pipeline.records import Cell
 from daq.study.analysis.loading import ALIASES
 from daq.study.analysis.points import Points, unit_of
 from daq.study.analysis.sheet import Sheet
-from daq.tables import Column
+from daq.tables import Cell, Column
 from reduction.arrays import Floats
 from reduction.fits.enhancement import Ratio, Tube, compare_tubes
 from reduction.fits.least_squares import Variable

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from daq.pipeline.records import Cell
-from daq.tables import Column, parse_header, write_table
+from daq.tables import Cell, Column, parse_header, write_table
 from daq.wording import significant, with_uncertainty
 
 _PLACES = {"%": 1, "% of value": 2, "% of values": 0}

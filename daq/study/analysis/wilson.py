@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.errors import InputError
-from daq.pipeline.records import Cell
 from daq.study.analysis.fitting import estimate_cells, fit_notes
 from daq.study.analysis.points import Points, unit_of
 from daq.study.analysis.sheet import Sheet
 from daq.study.analysis.variables import Samples, samples
-from daq.tables import Column
+from daq.tables import Cell, Column
 from daq.wording import significant
 from reduction.arrays import Floats
 from reduction.correlations.deviations import Deviations

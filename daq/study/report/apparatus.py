@@ -5,12 +5,12 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from daq.pipeline.records import Cell
 from daq.rig import Rig
 from daq.study.analysis.points import Origin
 from daq.study.analysis.sheet import Sheet
 from daq.study.report.document import Block, Part, Table, Text
 from daq.study.report.runs import Run
+from daq.tables import Cell
 from daq.wording import unit_text
 from drivers.base import Input
 from reduction.channels import Channel

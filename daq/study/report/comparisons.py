@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from daq.pipeline.records import Cell
 from daq.study.analysis.comparing import SI_UNITS, Compared, compare_points, summary
 from daq.study.analysis.points import Points
 from daq.study.analysis.sheet import Sheet
 from daq.study.report.document import Area, Block, Figure, Layer, Line, Marks, Panel, Part, Table, Text
 from daq.study.report.notation import label
 from daq.study.report.plots import by_tube, parity_limits, parity_lines
+from daq.tables import Cell
 from reduction.arrays import Bools
 from reduction.correlations.bundles import KIM_BANDS
 

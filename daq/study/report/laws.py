@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from daq.errors import InputError
-from daq.pipeline.records import Cell
 from daq.study.analysis.fitting import Fit, estimate_cells, fit_law, usual_fits
 from daq.study.analysis.points import Points
 from daq.study.analysis.ranking import rank_tubes, ranking_sheet
@@ -15,6 +14,7 @@ from daq.study.analysis.wilson import WilsonPlot, film_sheet, wilson_plot
 from daq.study.report.document import Block, Figure, Finding, Layer, Line, Marks, Panel, Part, Table, Text
 from daq.study.report.notation import label, symbol
 from daq.study.report.plots import axis_label, by_tube
+from daq.tables import Cell
 from daq.wording import unit_text
 from reduction.fits.law import Factor
 from reduction.fits.least_squares import FitError

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from daq.pipeline.records import Cell
 from daq.study.analysis.points import Points, unit_of
 from daq.study.analysis.sheet import Sheet
 from daq.study.analysis.variables import systematic_errors
@@ -13,7 +12,7 @@ from daq.study.report.document import Block, Figure, Layer, Line, Marks, Panel, 
 from daq.study.report.notation import label
 from daq.study.report.plots import by_tube, parity_limits
 from daq.study.report.runs import clock
-from daq.tables import Column
+from daq.tables import Cell, Column
 from reduction.arrays import Bools
 from reduction.balance import HeatBalance
 from reduction.spelling import listed

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from daq.pipeline.actions import Start
+from daq.pipeline.events import OPERATORS, Event, Kind
 from daq.pipeline.history import Envelope, History
-from daq.pipeline.records import Cell, Event
 from daq.rig import Rig
 from daq.session.reader import open_session
 from daq.session.replay import Replay, session_journal
@@ -16,12 +16,12 @@ from daq.study.analysis.points import Origin, Points
 from daq.study.analysis.sheet import Sheet
 from daq.study.report.document import Area, Block, Figure, Layer, Panel, Part, Spans, Table, Text
 from daq.study.report.notation import label
+from daq.tables import Cell
 from reduction.arrays import Bools
 from reduction.units import Unit
 
 MOST_EVENTS = 60
 MOST_WATCHED = 3
-_OPERATOR = ("note", "label", "set", "capture", "repeat", "reject", "exclude", "include", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,9 @@ def read_run(path: Path, progress: Callable[[float], None]) -> Run:
                 filled = True
         events, troubles = [], 0
         for event in session.events():
-            is_trouble = event.kind not in (*_OPERATOR, "point") and (event.level != "info" or event.observed)
+            is_trouble = event.kind not in (*OPERATORS, Kind.POINT) and (event.level != "info" or event.observed)
             troubles += is_trouble
-            if event.kind in _OPERATOR or (is_trouble and troubles <= MOST_EVENTS):
+            if event.kind in OPERATORS or (is_trouble and troubles <= MOST_EVENTS):
                 events.append(event)
         rigs = [session.rig(start.revision) for start in session.starts]
         return Run(

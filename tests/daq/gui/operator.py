@@ -1,9 +1,13 @@
 """Uses the window as a person would, and reads what it shows."""
 
+import math
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QToolButton
 
 from daq.gui.dialogs import Form
+from daq.pipeline.point import Point, Value
+from reduction.units import parse_unit
 
 
 class Operator:
@@ -70,3 +74,10 @@ class Operator:
 
     def badges(self):
         return [word for word, badge in self.panel.badges.items() if badge.isVisible()]
+
+
+def point_with(**values):
+    """A first point with these values in SI, each alone or paired with its uncertainty."""
+    pairs = {name: each if isinstance(each, tuple) else (each, math.nan) for name, each in values.items()}
+    typed = {name: Value(*pair, parse_unit("W/m2K" if name == "h" else "")) for name, pair in pairs.items()}
+    return Point(1, 0, 600, 299, typed, balance_status=None, flags=(), forced=False, label="", row={})

@@ -14,6 +14,7 @@ from daq.gui.theme import LIGHT
 from daq.gui.verdict import verdict
 from daq.rig import example_text, parse_rig
 from tests.daq.daemons import BENCH, write_rig
+from tests.daq.gui.operator import point_with
 
 STEADY = '[simulation]\nhold = "10 h"\ntime_constant = "1 s"\n'
 
@@ -84,7 +85,7 @@ def test_a_unit_that_changed_at_a_resume_is_the_same_throughout_a_frame(record):
     record()
     session = record(BENCH.replace('"gauge:pressure", unit = "kPa"', '"gauge:pressure", unit = "bar"'))
     feed = RecordedFeed(session)
-    kilopascals = feed.campaign.rows[0]["P [kPa]"]
+    kilopascals = feed.campaign.points[0].row["P [kPa]"]
     for position, unit, expected in ((39, "kPa", kilopascals), (np.inf, "bar", kilopascals / 100)):
         frame = feed.frame(View(names=("P",), position=position))
         assert [each.unit for each in frame.channels if each.name == "P"] == [unit]
@@ -94,7 +95,7 @@ def test_a_unit_that_changed_at_a_resume_is_the_same_throughout_a_frame(record):
 
 def test_the_only_point_is_in_sight_with_its_error_bar_and_a_distant_correlation(qtbot, record):
     lines = [line for line in example_text("small-tube").splitlines() if not line.startswith("compare")]
-    point = {"point": 1, "Re": 1e4, "Pr": 1.0, "Nu": 70.0, "U_Nu": 30.0, "h [W/m2K]": 7e3, "rejected": "", "forced": ""}
+    point = point_with(Re=1e4, Pr=1.0, Nu=(70.0, 30.0), h=7e3)
     campaign = PlottedPoints([point], parse_rig("\n".join(['compare = ["gnielinski"]', *lines])))
     plot = CampaignPlot(LIGHT)
     qtbot.addWidget(plot)

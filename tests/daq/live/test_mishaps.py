@@ -58,7 +58,7 @@ def test_a_kill_during_a_capture_leaves_no_capture_without_its_point(session, mo
     with fast_run(session) as run:
         for _ in range(10):
             run._scan()
-        mocker.patch("daq.pipeline.segment.point_cells", side_effect=SystemExit)
+        mocker.patch("daq.pipeline.reporting.point_cells", side_effect=SystemExit)
         with pytest.raises(SystemExit):
             run._recorder.add_action(Capture())
     with open_session(session) as stored:

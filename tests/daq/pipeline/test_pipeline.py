@@ -41,7 +41,7 @@ class Bench:
 
     def _push(self, item):
         step = self.pipeline.push(item)
-        self.points += [point.table_row("", self.pipeline.operator.rejections) for point in step.points]
+        self.points += [point.listed("", self.pipeline.operator.rejections).row for point in step.points]
         self.events += step.events
         self.last = step.scans or self.last
 

@@ -12,7 +12,7 @@ import tomlkit
 
 from daq.cli.main import main
 from daq.pipeline.actions import Entry, Reject
-from daq.pipeline.records import Event
+from daq.pipeline.events import Event
 from daq.rig import example_text
 from daq.session.reader import open_session
 from daq.session.writer import SessionWriter

@@ -3,7 +3,6 @@ import io
 
 import numpy as np
 import pytest
-from daq.study.steady_log.trace import Trace
 from matplotlib.image import imread
 
 
@@ -136,16 +135,6 @@ def test_the_plot_marks_accepted_stretches_only(heatrig, tmp_path):
 
     assert 0.3 < green_share(0) < 0.5
     assert green_share(0.01) < 0.01
-
-
-def test_a_long_trace_is_thinned_and_keeps_its_extremes():
-    trace, t = Trace(1), np.arange(200_000.0)
-    for part in np.split(t, 50):
-        trace.add(part, np.where(part == 1234, 9.0, 0.0)[:, None])
-    times, values = trace.line(0)
-    assert len(times) < 20_000
-    assert values.max() == 9
-    assert times[values.argmax()] == pytest.approx(1234, abs=200)
 
 
 def test_the_compact_exchangers_points_are_its_authors(heatrig, real_data):
