@@ -13,7 +13,8 @@ from reduction.arrays import Floats
 from reduction.balance import HeatBalance
 from reduction.channels import SharedError
 from reduction.formulas import Formula, Scope
-from reduction.sections.base import Readings, Results, Section
+from reduction.sections.base import Results, Section
+from reduction.sections.isolation import IsolatedSection
 from reduction.sensing import Calibrated, Sensing
 from reduction.units import Unit, parse_unit
 
@@ -130,12 +131,16 @@ class Model:
                 results.values[balance.NAME] = self.heat_balance.imbalance(*duties)
         return results
 
+    @cached_property
+    def _isolated(self) -> IsolatedSection | None:
+        return IsolatedSection(self.section) if self.section else None
+
     def _reduce_section(self, scope: Scope) -> Results:
-        if self.section is None:
+        if self._isolated is None:
             return Results()
         by_role = {role: scope.values[name] for role, name in self.roles.items()}
         excluded = {role for role, name in self.roles.items() if name in scope.excluded}
-        return self.section.reduce(Readings(by_role, scope.size, excluded))
+        return self._isolated.reduce(by_role, scope.size, excluded)
 
     def balance_status(self, results: Results) -> NDArray[np.str_]:
         """For each row: "ok", "marginal", "failed" or "undefined"."""

@@ -1,6 +1,7 @@
 """Units as labs write them. pint knows the single units; this module reads their combinations and their datum."""
 
 import functools
+import logging
 import math
 import re
 import unicodedata
@@ -8,6 +9,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from reduction.arrays import Floats
+
+logger = logging.getLogger(__name__)
 
 Dimension = tuple[tuple[str, float], ...]
 Datum = Literal["", "absolute", "gauge", "difference"]
@@ -131,6 +134,7 @@ def _single(name: str) -> Unit:
     try:
         zero, one = (registry.Quantity(x, name).to_base_units() for x in (0.0, 1.0))
     except Exception as error:  # pint's errors share no base that covers its parser's
+        logger.debug("pint does not know %r", name, exc_info=True)
         raise UnitError(f'"{name}" is not a known unit') from error
     dimension = tuple(sorted((key, float(power)) for key, power in one.dimensionality.items()))
     if zero.magnitude:

@@ -1,22 +1,12 @@
 """The additions of docs/extending.md, installed as another package would be."""
 
 import struct
-import sys
 
 import pytest
 
-from drivers.registry import _from_other_packages
 from tests.daq.daemons import table, write_rig
 from tests.test_manual import blocks
 
-ENTRY_POINTS = """
-[heatrig.drivers]
-one-wire = my_lab:OneWire
-[heatrig.sections]
-heated-plate = my_lab:HeatedPlate
-[heatrig.log_formats]
-my-logger = my_lab:read
-"""
 PLATE = """
 [instruments]
 probe = {{ driver = "one-wire", address = '{probe}' }}
@@ -33,17 +23,13 @@ area = "100 +- 1 cm2"
 
 
 @pytest.fixture
-def installed(tmp_path, monkeypatch):
-    (tmp_path / "my_lab.py").write_text("\n".join(blocks("extending.md", "python")), encoding="utf-8")
-    record = tmp_path / "my_lab-1.dist-info"
-    record.mkdir()
-    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: my-lab\nVersion: 1\n", encoding="utf-8")
-    (record / "entry_points.txt").write_text(ENTRY_POINTS, encoding="utf-8")
-    monkeypatch.syspath_prepend(tmp_path)
-    _from_other_packages.cache_clear()
-    yield
-    _from_other_packages.cache_clear()
-    sys.modules.pop("my_lab", None)
+def installed(install):
+    install(
+        "\n".join(blocks("extending.md", "python")),
+        drivers={"one-wire": "OneWire"},
+        sections={"heated-plate": "HeatedPlate"},
+        log_formats={"my-logger": "read"},
+    )
 
 
 def test_another_packages_driver_and_section_make_a_rig(installed, heatrig, tmp_path):

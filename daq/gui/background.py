@@ -1,7 +1,7 @@
 """Work that must not hold up the window. Results come back through signals, on the window's own thread."""
 
+import logging
 import threading
-import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -10,15 +10,18 @@ from PySide6.QtCore import QObject, Qt, Signal
 from daq.errors import HeatrigError
 from daq.gui.feeds import Feed, Frame, View
 
+logger = logging.getLogger(__name__)
+
 POLL_SECONDS = 0.5
 
 
 def explain(error: Exception) -> str:
+    """The error in words for the operator. One that nobody expected also goes to standard error, with its traceback."""
     if isinstance(error, HeatrigError):
         return str(error)
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
-    traceback.print_exception(error)
+    logger.error("Work for the window failed", exc_info=error)
     return f"Something unexpected went wrong: {error!r}"
 
 
@@ -42,6 +45,7 @@ class Errands(QObject):
             try:
                 self._returned.emit((began, done, work()))
             except Exception as error:
+                logger.debug("An errand failed", exc_info=True)
                 if began == self._round:
                     self._returned.emit((began, failed, explain(error)))
 
@@ -103,6 +107,7 @@ class Follower(QObject):
                 if not self._closing:
                     self._ready.emit()
             except Exception as error:
+                logger.debug("There is no frame", exc_info=True)
                 # It is explained once, but told each time: a good frame may have been shown in between.
                 if repr(error) != last:
                     last, problem = repr(error), explain(error)

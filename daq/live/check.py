@@ -4,8 +4,8 @@ import time
 from dataclasses import dataclass
 
 from daq.live.acquisition.clock import Stamp, elapsed
-from daq.live.monitor import Monitor
 from daq.live.run import RunOptions, open_bench
+from daq.live.snapshot import Snapshot
 from daq.live.status import ChannelState, InstrumentState
 from daq.pipeline.actions import Entry, SetReading, Start
 from daq.pipeline.events import Kind
@@ -24,7 +24,7 @@ class Check:
 
 
 def check_rig(rig: Rig, options: RunOptions) -> Check:
-    pipeline, monitor = Pipeline(lambda revision: rig, rig.origin), Monitor()
+    pipeline = Pipeline(lambda revision: rig, rig.origin)
     start = Start(columns=tuple(instrument_columns(rig)), channels=tuple(rig.channels), scan_period=rig.scan_period)
     with open_bench(rig, options) as (scanner, simulation):
         if simulation:
@@ -42,5 +42,5 @@ def check_rig(rig: Rig, options: RunOptions) -> Check:
     readings = [SetReading(channel=n, value=f"{v:.6g} {rig.channels[n].raw_unit.text}") for n, v in entered.items()]
     for action in (start, *readings):
         pipeline.push(Entry(scan=0, t=0.0, action=action))
-    monitor.publish(pipeline, pipeline.push(scan))
-    return Check(instruments, complaints, [*warnings, *pipeline.warnings], monitor.channels())
+    snapshot = Snapshot.of(pipeline, pipeline.push(scan).scans)
+    return Check(instruments, complaints, [*warnings, *pipeline.warnings], snapshot.channels())

@@ -1,19 +1,22 @@
 """A live run: from the instruments into a session, until it is told to stop."""
 
 import contextlib
+import logging
 import math
 import queue
 from collections.abc import Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from daq.errors import HeatrigError, InputError
 from daq.live.acquisition.clock import Schedule, Stamp
 from daq.live.acquisition.scanner import Scanner, open_scanner
-from daq.live.monitor import Health, Monitor
+from daq.live.monitor import Monitor
 from daq.live.recorder import Recorder
+from daq.live.snapshot import Health
 from daq.live.warm_up import warm_up
 from daq.pipeline.actions import Action, Close, SetReading, Start
 from daq.pipeline.events import Event, Kind, News
@@ -30,9 +33,12 @@ from daq.session.writer import SessionWriter, create_session, remove_session
 if TYPE_CHECKING:
     from daq.live.simulation.simulation import Simulation
 
+logger = logging.getLogger(__name__)
+
 _LONGEST_SLEEP = 0.25  # on Windows, Ctrl-C does not interrupt a wait
 _LEAST_PATIENCE = 0.5
 _ACTION_TIME_LIMIT = 60.0
+_STORING_TIME = 2.0
 
 
 @dataclass(frozen=True)
@@ -53,10 +59,21 @@ class Run:
     """One thread calls `acquire`. Any other may read `monitor`, `submit` an action or `stop` the run."""
 
     def __init__(
-        self, rig: Rig, options: RunOptions, scanner: Scanner, simulation: "Simulation | None", earlier: ResumeState
+        self,
+        rig: Rig,
+        options: RunOptions,
+        bench: tuple[Scanner, "Simulation | None"],
+        earlier: ResumeState,
+        writer: SessionWriter,
+        url: str | None,
     ) -> None:
+        scanner, simulation = bench
         self.rig = rig
-        self.monitor = Monitor(earlier.path, simulated=options.simulate or rig.simulated)
+        self.simulated = options.simulate or rig.simulated
+        self.monitor = Monitor(self._health)
+        self._url = url
+        self._started = datetime.now().astimezone().isoformat()
+        self._running = True
         self._options = options
         self._scanner = scanner
         self._simulation = simulation
@@ -66,17 +83,18 @@ class Run:
         self._schedule = Schedule(rig.scan_period, options.speed if simulation else None, earlier.last_scan)
         self._overrun_told = -math.inf
         self._entered: dict[str, tuple[float, float]] = {}
+        self._recorder = Recorder(
+            writer, Pipeline(lambda revision: rig, str(earlier.path)), self.monitor, self._schedule.first
+        )
+        self.earlier_events = len(earlier.events)
 
-    def begin(self, writer: SessionWriter) -> None:
+    def begin(self) -> None:
         """Record the start, with all that a replay needs to know of the rig."""
         rig, earlier, simulation = self.rig, self._earlier, self._simulation
-        pipeline = Pipeline(lambda revision: rig, str(earlier.path))
+        pipeline, writer = self._recorder.pipeline, self._recorder.writer
         pipeline.restore(earlier.entries, [*earlier.points, *earlier.unstored.points])
         self.monitor.add(earlier.points, earlier.events)
-        self.earlier_events = self.monitor.event_count
-        writer.add_results(earlier.unstored.points, earlier.unstored.events)
-        self.monitor.add(earlier.unstored.points, earlier.unstored.events)
-        self._recorder = Recorder(writer, pipeline, self.monitor, self._schedule.first)
+        self._recorder.announce(earlier.unstored.events, earlier.unstored.points)
         if earlier.new_revision:
             writer.add_revision(earlier.revision, rig.origin, rig.text, rig.files)
         truth = (
@@ -87,7 +105,7 @@ class Run:
             columns=(*instrument_columns(rig), *truth),
             channels=tuple(rig.channels),
             scan_period=rig.scan_period,
-            simulated=self.monitor.simulated,
+            simulated=self.simulated,
             seed=self._options.seed if simulation else None,
             identities={station.instrument.name: station.identity for station in self._scanner.stations},
             versions=library_versions(),
@@ -96,18 +114,29 @@ class Run:
         self._recorder.observe(earlier.news(self._schedule.first.t))
         warnings = [*pipeline.warnings, folder_warning(earlier.path), *(simulation.notices if simulation else ())]
         self._recorder.observe(News(Kind.WARNING, "warning", warning) for warning in warnings if warning)
-        self._report()
+        writer.wait_until_stored(_STORING_TIME)
+        self._recorder.observe(self._scanner.take_news())
 
     def acquire(self) -> None:
-        """Scan until the points are taken, the duration is over or `stop` is called."""
+        """Scan until the points are taken, the duration is over or `stop` is called.
+
+        Only then is the session closed cleanly. Any other end is recorded as a failure, and raised.
+        """
+        recorder = self._recorder
         try:
             while self._wait_for_slot():
                 self._scan()
+            recorder.add_action(Close())
+        except Exception as error:
+            logger.exception("The run failed")
+            message = f"The run failed with {error!r}, and has stopped."
+            recorder.observe([News(Kind.RUN_FAILED, "alarm", message)])
+            raise HeatrigError(f"{message} Its scans are kept. To go on, start it again with --resume.") from error
         finally:
             self._stopping = True
-            self._recorder.add_action(Close())
-            self._report()
-            self.monitor.running = False
+            recorder.writer.wait_until_stored(_STORING_TIME)
+            recorder.watch_storage()
+            self._running = False
             self._serve_requests(0.0)
 
     def submit(self, action: Action) -> list[Event]:
@@ -115,11 +144,13 @@ class Run:
         answer: Future[list[Event]] = Future()
         self._requests.put((action, answer))
         try:
-            return answer.result(1.0 if self._stopping else _ACTION_TIME_LIMIT)
+            events = answer.result(1.0 if self._stopping else _ACTION_TIME_LIMIT)
         except TimeoutError:
             if answer.cancel():
                 raise HeatrigError("The run is ending or held up, and did not take this action.") from None
-            return answer.result()
+            events = answer.result()
+        self._recorder.writer.wait_until_stored(_STORING_TIME)
+        return events
 
     def stop(self) -> None:
         """End the run after the present scan. Safe in a signal handler."""
@@ -134,6 +165,7 @@ class Run:
     def _wait_for_slot(self) -> bool:
         while not self._finished():
             self._serve_requests(min(max(self._schedule.wait(), 0.0), _LONGEST_SLEEP))
+            self._recorder.watch_storage()
             if self._schedule.wait() <= 0:
                 break
         return not self._finished()
@@ -148,11 +180,14 @@ class Run:
             return
         action, answer = request
         try:
-            if not self.monitor.running:
+            if not self._running:
                 raise HeatrigError("The run has ended.")
             answer.set_result(self._recorder.add_action(self._recorder.pipeline.checked(action)))
-        except Exception as error:
+        except HeatrigError as error:
             answer.set_exception(error)
+        except Exception as error:
+            logger.exception("The action %s failed", action.kind)
+            answer.set_exception(HeatrigError(f"The action failed with {error!r}."))
 
     def _scan(self) -> None:
         schedule, recorder = self._schedule, self._recorder
@@ -165,7 +200,7 @@ class Run:
         recorder.observe(surprises)
         if schedule.advance():
             self._tell_of_overrun(stamp)
-        self._report()
+        recorder.observe(self._scanner.take_news())
 
     def _advance_simulation(self, simulation: "Simulation") -> tuple[float, ...]:
         """Move the plant on, and enter the manual readings as its operator would. Returns the plant's true values."""
@@ -189,11 +224,20 @@ class Run:
             )
             self._recorder.observe([News(Kind.OVERRUN, "warning", message)])
 
-    def _report(self) -> None:
+    def _health(self) -> Health:
         recorder = self._recorder
-        recorder.observe(self._scanner.take_news())
-        stored, instruments = recorder.writer, self._scanner.states()
-        self.monitor.health = Health(stored.scans, stored.points, self._schedule.overruns, instruments, recorder.faults)
+        return Health(
+            session=self._earlier.path,
+            simulated=self.simulated,
+            url=self._url,
+            started=self._started,
+            running=self._running,
+            scans=recorder.writer.scans,
+            points=recorder.writer.points,
+            overruns=self._schedule.overruns,
+            instruments=self._scanner.states(),
+            faults=recorder.faults,
+        )
 
 
 @contextlib.contextmanager
@@ -211,8 +255,8 @@ def open_bench(rig: Rig, options: RunOptions) -> Iterator[tuple[Scanner, "Simula
 
 
 @contextlib.contextmanager
-def open_run(rig: Rig, session: Path, options: RunOptions) -> Iterator[Run]:
-    """A run that is ready to `acquire`. No session is made unless every instrument answers."""
+def open_run(rig: Rig, session: Path, options: RunOptions, url: str | None = None) -> Iterator[Run]:
+    """A run that is ready to `acquire`, with its API at `url`. No session is made unless every instrument answers."""
     if not options.simulate and (options.speed != 1 or options.faults):
         raise InputError("--speed and --fault go with --simulate. Real instruments keep their own time.")
     with lock.writing(session):
@@ -224,8 +268,8 @@ def open_run(rig: Rig, session: Path, options: RunOptions) -> Iterator[Run]:
             if simulation is None:
                 warm_up(rig, scanner)
             with _open_writer(earlier) as writer:
-                run = Run(rig, options, scanner, simulation, earlier)
-                run.begin(writer)
+                run = Run(rig, options, (scanner, simulation), earlier, writer, url)
+                run.begin()
                 yield run
 
 

@@ -1,19 +1,39 @@
 """The pipeline's state after a scan, and how it is put into words and the user's units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from daq.live.status import BalanceState, ChannelState, Figure, GateState
+from daq.live.status import BalanceState, ChannelState, Figure, GateState, InstrumentState, Status
 from daq.pipeline.operator import ManualReading
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.point import number
 from daq.pipeline.rows import shown_channels
+from daq.pipeline.scans import clock_texts
 from daq.pipeline.step import Balance, ScanValues
 from daq.rig import Rig
 from reduction.steady import GateStatus, Tolerance
+
+
+@dataclass(frozen=True)
+class Health:
+    """What the pipeline does not know: where its scans come from, and how acquisition and storage fare."""
+
+    session: Path | None = None
+    simulated: bool = False
+    replay: bool = False
+    url: str | None = None
+    started: str = ""
+    running: bool = True
+    scans: int = 0
+    points: int = 0
+    overruns: int = 0
+    instruments: Sequence[InstrumentState] = ()
+    faults: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -34,7 +54,7 @@ class Snapshot:
     @classmethod
     def of(cls, pipeline: Pipeline, values: ScanValues | None) -> Self:
         segment, operator = pipeline.current, pipeline.operator
-        alarms = list(segment.limits.active.values())
+        alarms = segment.limits.active
         if segment.balance and segment.balance.status == "failed" and not segment.balance.provisional:
             alarms.append("The heat balance fails")
         return cls(
@@ -154,3 +174,38 @@ class Snapshot:
             )
             for each in predict(rig.section_kind, rig.section, values, rig.compare)
         ]
+
+
+def status_of(snapshot: Snapshot, health: Health, *, events: int = 0, age: float | None = None) -> Status:
+    """`events` is the number of the latest event, and `age` the real seconds since the last scan."""
+    gate = snapshot.gate_state()
+    lost = [f"{each.name} is lost: {each.problem}" for each in health.instruments if each.problem]
+    dead = snapshot.dead_channels()
+    faults = [*health.faults, *(lost or ([f"No value for {', '.join(dead)}"] if dead else []))]
+    scans = snapshot.values.scans if snapshot.values else None
+    return Status(
+        rig=snapshot.rig.name,
+        session=str(health.session) if health.session else None,
+        url=health.url,
+        simulated=health.simulated,
+        replay=health.replay,
+        running=health.running,
+        started=health.started,
+        scans=health.scans,
+        points=health.points,
+        events=events,
+        overruns=health.overruns,
+        t=snapshot.t,
+        time=clock_texts(scans.clock[-1:], scans.offset[-1:])[0] or None if scans else None,
+        age=age,
+        scan_period=snapshot.rig.scan_period,
+        label=snapshot.label,
+        state="fault" if faults else gate.state,
+        message=faults[0] if faults else gate.message,
+        faults=faults,
+        alarms=snapshot.alarms,
+        gate=gate,
+        balance=snapshot.balance_state(),
+        headline=snapshot.headline(),
+        instruments=list(health.instruments),
+    )

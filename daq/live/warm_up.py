@@ -1,6 +1,6 @@
 """Does before a run's clock starts what would otherwise make its first scans and its first point late."""
 
-import contextlib
+import logging
 import time
 
 import numpy as np
@@ -13,6 +13,8 @@ from daq.rig import Rig
 from reduction.fluids import Fluid
 from reduction.uncertainty import of_point
 
+logger = logging.getLogger(__name__)
+
 _ROOM = (np.array([293.15]), np.array([101_325.0]))
 
 
@@ -23,7 +25,7 @@ def warm_up(rig: Rig, scanner: Scanner) -> None:
     """
     scan = scanner.scan(0, Stamp.at(0.0, time.time()), None)
     model = rig.model
-    with contextlib.suppress(Exception):  # the run reports a reduction that fails, and stores its scans all the same
+    try:
         # Readings that are still missing, such as manual ones, would leave a fluid unasked.
         for each in (*model.sensing.fluids.values(), *dict(rig.section or {}).values()):
             if isinstance(each, Fluid):
@@ -32,3 +34,5 @@ def warm_up(rig: Rig, scanner: Scanner) -> None:
         values = Calibrator(rig, binding).calibrate(scan, {}, set(rig.excluded)).channels
         scatter = 1 + 1e-6 * np.arange(rig.averaging.repeats)
         of_point(model, {n: float(v[0]) for n, v in values.items()}, {n: v * scatter for n, v in values.items()})
+    except Exception:  # the run reports a reduction that fails, and stores its scans all the same
+        logger.exception("The scan before the first could not be reduced")

@@ -1,6 +1,7 @@
 """Posts alarms and points to an address that the user has set."""
 
 import contextlib
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
@@ -9,6 +10,8 @@ import httpx
 
 from daq.live.monitor import Monitor
 from daq.pipeline.events import ALL_CLEAR, Event, Kind
+
+logger = logging.getLogger(__name__)
 
 TIME_LIMIT = 5.0
 _PAUSES = (1.0, 5.0, 30.0)
@@ -39,19 +42,23 @@ class _Poster:
             if problem is None or pause is None or self.ending.wait(pause):
                 break
         if problem and not self._failing:
-            self._warn(f"The webhook does not take events ({problem}). They are still recorded in the session.")
+            message = f"The webhook does not take events ({problem}). They are still recorded in the session."
+            logger.info("%s", message)
+            self._warn(message)
         self._failing = bool(problem)
 
     def _post(self, event: Event) -> str | None:
-        monitor = self._monitor
-        rig = monitor.snapshot.rig.name
-        text = f"{'[simulated] ' if monitor.simulated else ''}{rig}: {event.message}"
-        body = {"text": text, "rig": rig, "simulated": monitor.simulated, **asdict(event)}
+        rig, simulated = self._monitor.snapshot.rig.name, self._monitor.health().simulated
+        text = f"{'[simulated] ' if simulated else ''}{rig}: {event.message}"
+        body = {"text": text, "rig": rig, "simulated": simulated, **asdict(event)}
         del body["observed"]
         try:
             with httpx.stream("POST", self._url, json=body, timeout=TIME_LIMIT) as response:
                 return None if response.is_success else f"status {response.status_code}"
         except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
+            return type(error).__name__
+        except Exception as error:  # one event that cannot be posted must not silence the alarms after it
+            logger.exception("An event could not be posted")
             return type(error).__name__
 
 

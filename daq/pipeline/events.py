@@ -48,7 +48,11 @@ class Kind(enum.StrEnum):
     REDUCTION_RESTORED = "reduction restored"
     DISK_LOW = "disk low"
     DISK_FULL = "disk full"
+    DISK_SLOW = "disk slow"
+    SESSION_LOCKED = "session locked"
+    SCANS_LOST = "scans lost"
     DISK_RESTORED = "disk restored"
+    RUN_FAILED = "run failed"
 
 
 OPERATORS = frozenset(
@@ -91,3 +95,7 @@ class Event:
     name: str = ""
     observed: bool = False
     """It was seen at the rig, like a lost instrument, and a replay could not work it out from the scans."""
+
+    @property
+    def news(self) -> News:
+        return News(Kind(self.kind), self.level, self.message, self.name)

@@ -1,11 +1,13 @@
 """Scans and actions go in, in the order in which they happened; points and events come out."""
 
+import copy
 from collections.abc import Callable, Iterable
 
 from daq.errors import InputError
 from daq.pipeline import actions
 from daq.pipeline.actions import Action, Entry
 from daq.pipeline.events import Event, Kind, News
+from daq.pipeline.limits import Announce
 from daq.pipeline.operator import OperatorSettings
 from daq.pipeline.point import Point
 from daq.pipeline.reporting import point_news
@@ -37,8 +39,27 @@ class Pipeline:
         for point in points:
             self._tally.add(point)
 
-    def push(self, item: Scans | Entry) -> Step:
-        return self.current.feed(item) if isinstance(item, Scans) else self._act(item)
+    def copy(self) -> "Pipeline":
+        """A pipeline in the same state, which goes on by itself."""
+        # These never change, and neither an open session nor a rig's fluids can be copied.
+        shared: list[object] = [self._rigs, self._tally.plateau]
+        if self._segment:
+            rig = self._segment.rig
+            shared += [rig, rig.model, rig.model.units, rig.channels]
+        return copy.deepcopy(self, {id(each): each for each in shared})
+
+    def push(self, item: Scans | Entry, announce: Announce | None = None) -> Step:
+        """Take in a block of scans or an action.
+
+        The events of the limits go to `announce` as soon as they are known, so that no later error can lose them.
+        Without it, they are among the step's.
+        """
+        if isinstance(item, Entry):
+            return self._act(item)
+        alarms: list[Event] = []
+        step = self.current.feed(item, announce or alarms.extend)
+        step.events = sorted([*alarms, *step.events], key=lambda event: event.scan)
+        return step
 
     def checked(self, action: Action) -> Action:
         """The action as it is to be recorded. Raises InputError if it cannot be carried out now."""

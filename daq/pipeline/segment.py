@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from daq.pipeline.actions import Start
-from daq.pipeline.alarms import BalanceAlarm, ChannelFaults, LimitAlarms
+from daq.pipeline.alarms import BalanceAlarm, ChannelFaults
 from daq.pipeline.channels import Calibrator
 from daq.pipeline.events import Kind, News
 from daq.pipeline.ledger import Ledger
+from daq.pipeline.limits import Announce, Limits
 from daq.pipeline.operator import OperatorSettings
 from daq.pipeline.point import Point
 from daq.pipeline.reporting import Reporter, Taken, point_news
 from daq.pipeline.scans import Scans
-from daq.pipeline.step import Balance, Step, Windows
+from daq.pipeline.step import Balance, ScanValues, Step, Windows
 from daq.rig import Rig
 from daq.rig.columns import Binding
 from reduction import steady
@@ -59,7 +60,7 @@ class Segment:
         self.balance: Balance | None = None
         self.means: dict[str, float] = {}
         """Channels and results of the steady windows so far or, while the rig settles, of the last window."""
-        self.limits = LimitAlarms(rig.alarms)
+        self.limits = Limits(rig)
         self.balance_alarm = BalanceAlarm(rig.heat_balance) if rig.heat_balance else None
         self._start = start
         self._operator = operator
@@ -77,20 +78,24 @@ class Segment:
         self._first_usable_scan = 0
         self._lay_windows()
 
-    def feed(self, scans: Scans) -> Step:
-        if scans.first != self._next_scan:
+    def watch(self, scans: Scans, announce: Announce) -> ScanValues:
+        """Calibrate the scans and judge their limits, and nothing more."""
+        return self.limits.judge(
+            scans, lambda: self._calibrator.calibrate(scans, self._operator.manual, self.excluded), announce
+        )
+
+    def feed(self, scans: Scans, announce: Announce) -> Step:
+        # Should anything below fail, the next block finds a break and the windows are laid anew.
+        expected, self._next_scan = self._next_scan, None
+        values = self.watch(scans, announce)
+        if scans.first != expected:
             self.gate.restart()
             self._lay_windows()
-        # Should anything below fail, the next block finds a break and the windows are laid anew.
-        self._next_scan = None
-        values = self._calibrator.calibrate(scans, self._operator.manual, self.excluded)
         self._ledger.add(values)
         columns = [values.channels[name] for name in self.rig.model.channels]
         columns += [unit.to_si(scans.readings[:, index]) for index, unit in self._truth.values()]
         step = self._judge(self._windower.feed(scans.t, np.array(columns).T, scans.first))
         step.scans = values
-        step.events += self.limits.check(values)
-        step.events.sort(key=lambda event: event.scan)
         self._next_scan = scans.end
         return step
 

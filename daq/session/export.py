@@ -14,8 +14,9 @@ from daq.pipeline.actions import Entry, Start
 from daq.pipeline.rows import joined, shown_channels
 from daq.pipeline.scans import FAULTS, RawColumn, Scans, clock_texts
 from daq.pipeline.step import ScanValues, Step, Windows
+from daq.session.journal import RAW_MARK, session_journal
 from daq.session.reader import SessionReader
-from daq.session.replay import RAW_MARK, Replay, session_journal
+from daq.session.replay import Replay
 from daq.tables import Cell, Column, parse_header, write_table
 from daq.tables.writing import XLSX_ROWS
 from daq.wording import printable

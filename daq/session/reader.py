@@ -71,7 +71,7 @@ class SessionReader:
         self.closed_cleanly = bool(turns) and isinstance(turns[-1], Close)
         if not self.closed_cleanly and not self.running:
             self.warnings.append(
-                f"{path} was not closed cleanly: its run was killed, or this is a copy made while it ran. "
+                f"{path} was not closed cleanly: its run failed or was killed, or this is a copy made while it ran. "
                 "What it had stored is here."
             )
 

@@ -1,7 +1,6 @@
 """What a run takes over from the earlier runs in its session, and whether it may."""
 
-import contextlib
-import itertools
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,12 +8,15 @@ from pathlib import Path
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Start
 from daq.pipeline.events import Event, Kind, News
-from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.point import Point
 from daq.pipeline.scans import Scans
 from daq.pipeline.step import Step
 from daq.rig import Rig
+from daq.session.journal import last_segment
 from daq.session.reader import SessionReader, open_session
+from daq.session.replay import Replay
+
+logger = logging.getLogger(__name__)
 
 _SLACK = 0.01  # s, for the rounding of a scan on a window's edge
 
@@ -57,7 +59,7 @@ def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> Resu
         session.require_sound()
         if session.starts:
             _check_fit(session, rig, simulated)
-        revision = session.last_revision
+        revision, events = session.last_revision, list(session.events())
         changed = not revision or session.rig_file(revision)[:2] != (rig.text, dict(rig.files))
         return ResumeState(
             path,
@@ -68,34 +70,27 @@ def earlier_runs(path: Path, rig: Rig, *, resume: bool, simulated: bool) -> Resu
             closed_cleanly=session.closed_cleanly,
             entries=session.entries,
             points=session.points(),
-            events=list(session.events()),
-            unstored=_unstored(session),
+            events=events,
+            unstored=_unstored(session, events),
         )
 
 
-def _unstored(session: SessionReader) -> Step:
-    """Without this a replay would have a point that the session lacks, and would take the next ones differently."""
+def _unstored(session: SessionReader, events: Sequence[Event]) -> Step:
+    """Find the point that a killed run completed but did not store. A replay would show it, so the session must too."""
     last, points = session.last_scan, session.points()
     if session.closed_cleanly or last is None:
         return Step()
-    place, start = [(i, entry) for i, entry in enumerate(session.entries) if isinstance(entry.action, Start)][-1]
-    if last.first <= start.scan or any(point.last_scan == last.first - 1 for point in points if not point.forced):
+    start = [entry for entry in session.entries if isinstance(entry.action, Start)][-1]
+    # A window is closed by the scan after it.
+    edge = last.first - 1
+    if edge < start.scan or any(point.last_scan == edge for point in points if not point.forced):
         return Step()
-    # What made the run fail may do so again, and must not keep it from resuming.
-    with contextlib.suppress(Exception):
-        if not _opens_a_window(session, start.t):
-            return Step()
-        pipeline, step = Pipeline(session.rig, str(session.path)), Step()
-        pipeline.restore(session.entries[:place], [point for point in points if point.last_scan < start.scan])
-        for item in itertools.islice(session.journal(since=start.scan), place, None):
-            if isinstance(item, Scans) and item.end == last.end:
-                if len(item) > 1:
-                    pipeline.push(item.part(0, len(item) - 1))
-                step = pipeline.push(last)
-                break
-            pipeline.push(item)
-        if [point.number for point in step.points] == [len(points) + 1]:
-            return step
+    try:
+        for step in Replay(last_segment(session)) if _opens_a_window(session, start.t) else ():
+            if found := [each for each in step.points if (each.number, each.last_scan) == (len(points) + 1, edge)]:
+                return Step(points=found, events=[e for e in step.events if e.scan >= edge and e not in events])
+    except Exception:  # what made the run fail may do so again, and must not keep it from resuming
+        logger.exception("The last scans of %s could not be replayed", session.path)
     return Step()
 
 

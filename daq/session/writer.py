@@ -2,27 +2,38 @@
 
 import base64
 import contextlib
+import logging
+import math
 import os
 import shutil
 import sqlite3
 import tempfile
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from daq.errors import HeatrigError
 from daq.pipeline.actions import Entry
-from daq.pipeline.events import Event
+from daq.pipeline.events import Event, Kind
 from daq.pipeline.point import Point
 from daq.pipeline.scans import Scans
+from daq.session.disk import free_space
 from daq.session.format import SCHEMA, StoredPoint, pack_record, pack_scans
+
+logger = logging.getLogger(__name__)
 
 SYNC_PERIOD = 0.5
 RETRY_PERIOD = 1.0
+LOCK_PATIENCE = 1.0
+"""Another program's lock that is shorter than this (s) is no trouble."""
+SLOW_DISK = 5.0
+"""A disk that takes longer than this (s) over one commit is."""
 MAX_BACKLOG_BYTES = 256 * 2**20
+_CLOSING_PATIENCE = 5.0
+_SPACE_PERIOD = 5.0
 _ROW_OVERHEAD = 300  # bytes of Python's own for each row that waits
 _INSERT_SCANS = "INSERT INTO scans VALUES (?, ?, ?, ?, ?)"
 
@@ -53,56 +64,88 @@ def _stored(point: Point) -> StoredPoint:
     return StoredPoint(point.number, point.last_scan, point.t_start, point.t_end, dict(point.row), dict(point.means))
 
 
+class Trouble(NamedTuple):
+    """Why records cannot be stored for now, and what the user can do about it."""
+
+    kind: Kind
+    cause: str
+    cure: str
+
+    @classmethod
+    def of(cls, error: Exception) -> "Trouble":
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            cure = "Close it in that program, which may be a database browser or a backup."
+            return cls(Kind.SESSION_LOCKED, "another program has locked it", cure)
+        if code == sqlite3.SQLITE_FULL:
+            return cls(Kind.DISK_FULL, "the disk is full", "Free some space.")
+        cure = "Check that the disk is connected, has space and may be written to."
+        return cls(Kind.DISK_FULL, f"the disk refuses it ({error})", cure)
+
+
+_SLOW = Trouble(Kind.DISK_SLOW, "the disk does not answer", "Check that it is connected, and what keeps it busy.")
+
+
 class SessionWriter:
     """Appends to a session, for a caller who holds its lock.
 
-    Each call is one commit to the write-ahead log, which survives the death of the process. Twice a second a thread
-    syncs the log and folds it into the main file, which bounds what a power cut or a copy of the one file can lack.
-    While the disk refuses, records wait in memory, in order, and `trouble` says why.
+    The `add` methods only put records into a backlog in memory, in order, and never wait. A commit takes all of the
+    backlog into the write-ahead log, which survives the death of the process. `scans` and `points` count only what
+    has been committed. While the file refuses, the backlog grows, and `trouble` says why.
+
+    A thread of its own commits when it is asked to. Twice a second it also syncs the log and folds it into the main
+    file, which bounds what a power cut or a copy of the one file can lack.
     """
 
     def __init__(self, path: Path, *, scans: int = 0, points: int = 0) -> None:
         self.path = path.resolve()
         self.scans = scans
         self.points = points
-        self.trouble: str | None = None
+        self.free_space = free_space(self.path)
+        """On the session's disk, in bytes, as it was a few seconds ago."""
         self._backlog: list[tuple[str, tuple[Any, ...]]] = []
         self._backlog_bytes = 0
         self._offered_scans, self._offered_points = scans, points
-        self._retry_at = 0.0
-        self._unsynced = False
-        self._guard = threading.Lock()
-        self._closing = threading.Event()
+        self._offered_rows = self._stored_rows = 0
+        self._refusal: Trouble | None = None
+        self._busy_since = math.inf
+        self._unsynced = self._closing = False
+        self._backlog_guard = threading.Condition()
+        """Never held while the disk is used."""
+        self._database_guard = threading.Lock()
+        self._wanted = threading.Event()
         try:
             self._database = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
             self._database.execute("PRAGMA journal_mode = WAL")
             self._database.execute("PRAGMA synchronous = NORMAL")
             self._database.execute(f"PRAGMA journal_size_limit = {8 * 2**20}")
+            self._wait_for_locks(LOCK_PATIENCE)
         except sqlite3.Error as error:
-            raise HeatrigError(f"{path}: cannot write the session: {error}.") from error
-        self._syncer = threading.Thread(target=self._keep_synced, name="session sync", daemon=True)
-        self._syncer.start()
+            raise self._error(Trouble.of(error)) from error
+        self._thread = threading.Thread(target=self._work, name="session writer", daemon=True)
+        self._thread.start()
+
+    @property
+    def trouble(self) -> Trouble | None:
+        return self._refusal or (_SLOW if time.monotonic() - self._busy_since > SLOW_DISK else None)
+
+    @property
+    def full(self) -> bool:
+        return self._backlog_bytes > MAX_BACKLOG_BYTES
 
     def add_scans(self, scans: Scans) -> bool:
-        """False if the scans had to be dropped, since the disk refuses and the backlog is full."""
-        if self._backlog_bytes > MAX_BACKLOG_BYTES:
+        """False if the scans had to be dropped, since the backlog is full."""
+        if self.full:
             return False
         packed = pack_scans(scans)
-        with self._guard:
-            self._backlog.append((_INSERT_SCANS, packed))
-            self._backlog_bytes += len(packed[3]) + _ROW_OVERHEAD
-            self._offered_scans += packed[1]
-            self._commit()
+        self._offer([(_INSERT_SCANS, packed)], len(packed[3]) + len(packed[4] or b""), scans=packed[1])
         return True
 
     def add_revision(self, number: int, origin: str, text: str, files: Mapping[str, bytes]) -> None:
         encoded = {name: base64.b64encode(content).decode("ascii") for name, content in files.items()}
         self._add([("revisions", {"number": number, "origin": origin, "text": text, "files": encoded})])
 
-    def add_entry(self, entry: Entry) -> None:
-        self.add_results([], [], entry)
-
-    def add_results(self, points: list[Point], events: Iterable[Event], cause: Entry | None = None) -> None:
+    def add_results(self, points: Sequence[Point], events: Iterable[Event], cause: Entry | None = None) -> None:
         """Store points and events in one commit with the action that caused them, if one did.
 
         A point is in the main file, and on the disk, before it counts as stored.
@@ -113,31 +156,52 @@ class SessionWriter:
         if records:
             self._add(records, points=len(points))
 
-    def raise_trouble(self) -> None:
-        """For a caller who has no reason to wait for the disk."""
-        if self.trouble:
-            raise HeatrigError(f"{self.path}: cannot write the session: {self.trouble}.")
+    def commit_soon(self) -> None:
+        """Have the writer's thread commit, for a caller who must not wait."""
+        self._wanted.set()
+
+    def wait_until_stored(self, seconds: float) -> None:
+        """Wait for what has been added so far, for this long at most, and not at all while there is trouble."""
+        self.commit_soon()
+        with self._backlog_guard:
+            rows = self._offered_rows
+            self._backlog_guard.wait_for(lambda: self._stored_rows >= rows or self.trouble, seconds)
+
+    def commit(self) -> None:
+        """Commit now, for a caller who can wait. Raises HeatrigError if the file refuses."""
+        with self._database_guard:
+            self._commit()
+            if self._refusal:
+                raise self._error(self._refusal)
 
     def close(self, *, rescue: bool = False) -> None:
-        """Leave one file. Raises if the disk still refuses records, after trying to `rescue` them elsewhere."""
-        self._closing.set()
-        self._syncer.join()
-        with self._guard:
-            self._retry_at = 0.0
-            self._commit()
-            self._sync()
-            whole = self._copy_elsewhere() if self._backlog and rescue else None
-            # While another program has the file open, the log stays beside it. That loses nothing.
-            with contextlib.suppress(sqlite3.Error):
-                self._database.execute("PRAGMA busy_timeout = 500")
-                self._database.execute("PRAGMA journal_mode = DELETE")
-            self._database.close()
-        if self._backlog:
+        """Leave one file. Raises if it still refuses records, after trying to `rescue` them elsewhere."""
+        self._closing = True
+        self._wanted.set()
+        self._thread.join()
+        self._wait_for_locks(_CLOSING_PATIENCE)
+        self._commit()
+        self._sync()
+        whole = self._copy_elsewhere() if self._refusal and rescue else None
+        # While another program has the file open, the log stays beside it. That loses nothing.
+        with contextlib.suppress(sqlite3.Error):
+            self._wait_for_locks(0.5)
+            self._database.execute("PRAGMA journal_mode = DELETE")
+        self._database.close()
+        if self._refusal and not rescue:
+            raise self._error(self._refusal)
+        if self._refusal:
             raise HeatrigError(
-                f"{self.path}: {self.trouble}. The session keeps its first {self.scans} scans; "
+                f"{self.path}: {self._refusal.cause}. The session keeps its first {self.scans} scans; "
                 f"the last {self._offered_scans - self.scans} could not be stored"
                 + (f" there. A copy with all of them is {whole}: move it to a safe place." if whole else ".")
             )
+
+    def _error(self, trouble: Trouble) -> HeatrigError:
+        return HeatrigError(f"{self.path}: cannot write the session: {trouble.cause}. {trouble.cure}")
+
+    def _wait_for_locks(self, seconds: float) -> None:
+        self._database.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
 
     def _copy_elsewhere(self) -> Path | None:
         """The session with its backlog, in the folder for temporary files. That may be on a disk with room."""
@@ -159,40 +223,64 @@ class SessionWriter:
 
     def _add(self, records: list[tuple[str, dict[str, Any]]], points: int = 0) -> None:
         rows = [(f"INSERT INTO {table} (crc, body) VALUES (?, ?)", pack_record(body)) for table, body in records]
-        with self._guard:
+        self._offer(rows, sum(len(text) for _, (_, text) in rows), points=points)
+
+    def _offer(self, rows: Sequence[tuple[str, tuple[Any, ...]]], size: int, scans: int = 0, points: int = 0) -> None:
+        with self._backlog_guard:
             self._backlog += rows
+            self._backlog_bytes += size + _ROW_OVERHEAD * len(rows)
+            self._offered_rows += len(rows)
+            self._offered_scans += scans
             self._offered_points += points
-            self._commit()
+
+    def _work(self) -> None:
+        sync_at = retry_at = time.monotonic()
+        measure_at = sync_at + _SPACE_PERIOD
+        while not self._closing:
+            self._wanted.wait(max(sync_at - time.monotonic(), 0))
+            self._wanted.clear()
+            with self._database_guard:
+                now = self._busy_since = time.monotonic()
+                if now >= retry_at:
+                    self._commit()
+                    retry_at = now + RETRY_PERIOD if self._refusal else now
+                if now >= sync_at:
+                    self._sync()
+                    sync_at = now + SYNC_PERIOD
+                if now >= measure_at:
+                    self.free_space, measure_at = free_space(self.path), now + _SPACE_PERIOD
+                self._busy_since = math.inf
 
     def _commit(self) -> None:
-        if not self._backlog or (self.trouble and time.monotonic() < self._retry_at):
+        with self._backlog_guard:
+            rows, size = self._backlog.copy(), self._backlog_bytes
+            scans, points = self._offered_scans, self._offered_points
+        if not rows:
             return
         try:
-            if len(self._backlog) == 1:
-                self._database.execute(*self._backlog[0])
+            if len(rows) == 1:
+                self._database.execute(*rows[0])
             else:
-                self._database.execute("BEGIN")
-                for statement in self._backlog:
+                self._database.execute("BEGIN IMMEDIATE")
+                for statement in rows:
                     self._database.execute(*statement)
                 self._database.execute("COMMIT")
-        except sqlite3.Error as error:
+        except Exception as error:  # of any kind, or the writer's thread would end and nobody be told
             with contextlib.suppress(sqlite3.Error):
                 self._database.rollback()
-            self.trouble = str(error)
-            self._retry_at = time.monotonic() + RETRY_PERIOD
+            if not self._refusal:
+                logger.info("%s could not be written", self.path, exc_info=True)
+            self._refusal = Trouble.of(error)
             return
-        self._backlog.clear()
-        self._backlog_bytes, self.trouble, self._unsynced = 0, None, True
-        self.scans = self._offered_scans
-        if self.points != self._offered_points:
+        self._unsynced = True
+        if points != self.points:
             self._sync()
-            self.points = self._offered_points
-
-    def _keep_synced(self) -> None:
-        while not self._closing.wait(SYNC_PERIOD):
-            with self._guard:
-                self._commit()
-                self._sync()
+        with self._backlog_guard:
+            del self._backlog[: len(rows)]
+            self._backlog_bytes -= size
+            self._stored_rows += len(rows)
+            self.scans, self.points, self._refusal = scans, points, None
+            self._backlog_guard.notify_all()
 
     def _sync(self) -> None:
         if not self._unsynced:

@@ -11,8 +11,9 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.rig import Rig, values
+from daq.session.journal import session_journal
 from daq.session.reader import open_session
-from daq.session.replay import Replay, session_journal
+from daq.session.replay import Replay
 from daq.study.point_tables import read_measurements
 from daq.tables import Cell
 from daq.tables.logs import LogOptions

@@ -9,8 +9,9 @@ import numpy as np
 from daq.errors import InputError
 from daq.rig import Rig
 from daq.session.format import is_session
+from daq.session.journal import session_journal
 from daq.session.reader import open_session
-from daq.session.replay import Replay, session_journal
+from daq.session.replay import Replay
 from daq.study.point_tables import read_measurements
 from daq.tables.logs import LogOptions
 from reduction.arrays import Floats

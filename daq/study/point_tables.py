@@ -12,7 +12,7 @@ from daq.pipeline.rows import joined, point_cells
 from daq.rig import Rig
 from daq.rig.columns import Binding, bind_columns
 from daq.session.format import is_session
-from daq.session.replay import RAW_MARK
+from daq.session.journal import RAW_MARK
 from daq.tables import Column
 from daq.tables.logs import LogOptions, Table, read_table
 from reduction.arrays import Floats

@@ -1,6 +1,7 @@
 """GPIB, USB, VXI-11, sockets and serial ports through pyvisa."""
 
 import contextlib
+import logging
 import threading
 import warnings
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ import pyvisa
 from pyvisa import constants
 
 from drivers.transport.link import OPENING_TIME, WRITING_TIME, LinkError, LinkSettings, is_serial
+
+logger = logging.getLogger(__name__)
 
 _CHUNK = 20480
 _FLOW_CONTROL = {"none": "none", "xon-xoff": "xon_xoff", "rts-cts": "rts_cts"}
@@ -63,6 +66,7 @@ class VisaLink:
         try:
             yield
         except Exception as error:  # The back ends raise their own libraries' errors, and plain Exception too.
+            logger.info("%s %s", what, self._address, exc_info=True)
             raise LinkError(f"{what} {self._address}: {_one_line(error)}") from error
 
     def write(self, data: bytes) -> None:
@@ -98,9 +102,10 @@ class VisaLink:
     def clear(self) -> None:
         # pyvisa-py clears a socket by draining it, and never returns if the other end has closed.
         if not (self._is_serial or self._is_socket):
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(LinkError), self._failing("Cannot clear"):
                 self._resource.clear()
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):
-            self._resource.close()
+        if self._resource is not None:
+            with contextlib.suppress(LinkError), self._failing("Cannot close"):
+                self._resource.close()

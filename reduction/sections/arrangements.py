@@ -1,6 +1,7 @@
 """The factor F by which an exchanger's flow arrangement corrects the counterflow LMTD."""
 
 import functools
+import logging
 import math
 from typing import Literal
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.fluids.patches import Axis, Patches
+
+logger = logging.getLogger(__name__)
 
 Arrangement = Literal[
     "counterflow", "parallel", "shell-and-tube", "crossflow", "crossflow-hot-mixed", "crossflow-cold-mixed"
@@ -53,5 +56,6 @@ def _factor(subtype: str, shells: int, effectiveness: float, ratio: float) -> li
         else:
             F = NTU_from_effectiveness(effectiveness, ratio) / NTU_from_effectiveness(effectiveness, ratio, subtype)
     except Exception:  # ht's solvers raise a bare Exception, among others, beyond the arrangement's reach
+        logger.debug("No F for %s at an effectiveness of %g", subtype, effectiveness, exc_info=True)
         return [math.nan]
     return [F if isinstance(F, float) and 0 < F < 1 + 1e-6 else math.nan]

@@ -58,6 +58,8 @@ class Results:
 
     values: dict[str, Floats] = field(default_factory=dict)
     flags: dict[str, Bools] = field(default_factory=dict)
+    error: str | None = None
+    """What the section raised on some of the rows. heatrig sets this, and a section does not."""
 
     def flag(self, name: str, where: Bools) -> None:
         if where.any():

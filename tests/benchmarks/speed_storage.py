@@ -44,6 +44,7 @@ def with_heatrig(path, block):
     with contextlib.closing(SessionWriter(path)) as writer:
         for scans in blocks:
             writer.add_scans(scans)
+            writer.commit()
     assert writer.scans == SCANS
     return time.perf_counter() - began
 

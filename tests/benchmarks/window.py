@@ -23,6 +23,7 @@ from daq.live.api.access import Tokens
 from daq.live.api.guard import Guard
 from daq.live.api.routes import build_api
 from daq.live.monitor import Monitor
+from daq.live.snapshot import Health
 from daq.pipeline.actions import Entry, Start
 from daq.pipeline.pipeline import Pipeline
 from daq.pipeline.scans import Scans
@@ -45,7 +46,11 @@ def rig_text():
 
 def serve():
     """Makes as many scans as each line of standard input says. The rig moves to another plateau every half hour."""
-    rig, monitor, noise = parse_rig(rig_text()), Monitor(simulated=True), np.random.default_rng(0)
+    rig, monitor, noise = (
+        parse_rig(rig_text()),
+        Monitor(lambda: Health(simulated=True, started="now")),
+        np.random.default_rng(0),
+    )
     pipeline = Pipeline(lambda revision: rig, "benchmark")
     start = Start(columns=tuple(instrument_columns(rig)), channels=tuple(rig.channels), scan_period=1.0)
     monitor.publish(pipeline, pipeline.push(Entry(scan=0, t=0.0, action=start)))

@@ -1,9 +1,13 @@
 """A small rig, and `heatrig run` as a process of its own."""
 
+import contextlib
 import io
+import json
 import subprocess
 import sys
+import threading
 import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pandas as pd
@@ -55,6 +59,26 @@ def wait_for(condition, limit=90.0):
         assert time.monotonic() < end, "waited in vain"
         time.sleep(0.02)
     return value
+
+
+@contextlib.contextmanager
+def receiver():
+    """A webhook's address on this computer, and the list of what is posted to it."""
+    posted = []
+
+    class Receiver(BaseHTTPRequestHandler):
+        def do_POST(self):
+            posted.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(204)
+            self.end_headers()
+
+        def log_message(self, *arguments):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/hook", posted
+        server.shutdown()
 
 
 class Daemon:

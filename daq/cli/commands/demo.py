@@ -27,7 +27,8 @@ def command(
     names = itertools.chain(["demo.heatrig"], (f"demo-{number}.heatrig" for number in itertools.count(2)))
     session = session or next(path for path in map(Path, names) if not path.exists())
     loaded = load_rig(rig)
-    run_daemon(loaded, session, RunOptions(simulate=True, speed=math.inf, points=POINTS, duration=_LONGEST))
+    options = RunOptions(simulate=True, speed=math.inf, points=POINTS, duration=_LONGEST)
+    run_daemon(loaded, session, options, keep_log=False)
     leak = "One step of the campaign leaks heat on purpose, so that its balance fails. "
     say(f"{leak if loaded.model.has_balance else ''}Next:")
     for example in ("gui {}", "report {} --out demo.html", "export {} --what points --out points.csv"):

@@ -32,7 +32,8 @@ def command(
     from daq.cli.terminal import show_points
     from daq.rig import load_rig
     from daq.session.export import check_destination, write_points
-    from daq.session.replay import LARGE_BLOCK, Replay, new_session, open_journal
+    from daq.session.journal import LARGE_BLOCK, open_journal
+    from daq.session.replay import Replay, new_session
     from daq.tables import refuse_overwrite
     from daq.wording import count
 
@@ -74,11 +75,13 @@ def _play_quickly(replay: "Replay", file: Path) -> "list[Point]":
 
 def _play_in_view(replay: "Replay", file: Path, simulated: bool) -> "list[Point]":
     from daq.cli.terminal import watching
-    from daq.live.monitor import Health, Monitor
+    from daq.live.monitor import Monitor
+    from daq.live.snapshot import Health
 
-    monitor = Monitor(file, simulated=simulated, replay=True)
+    points: list[Point] = []
+    monitor = Monitor(lambda: Health(file, simulated, replay=True, scans=replay.scans, points=len(points)))
     with watching(monitor):
         for step in replay:
+            points += step.points
             monitor.publish(replay.pipeline, step)
-            monitor.health = Health(replay.scans, monitor.health.points + len(step.points))
-    return monitor.points()
+    return points

@@ -60,13 +60,13 @@ def _log_lines(monitor: Monitor, after: int, ending: threading.Event) -> None:
         status = monitor.status()
         for number, event in monitor.events(after):
             after = number
-            say(_line(event.time, event.t, event.level, event.message, monitor.simulated))
+            say(_line(event.time, event.t, event.level, event.message, status.simulated))
         if status.t is None or last_round or not status.running:
             continue
         due = status.t - told_t >= _REPORT_EVERY and time.monotonic() - told_at >= _LEAST_REAL_PAUSE
         if status.state != told_state or (due and status.state != "taken"):
             told_state, told_t, told_at = status.state, status.t, time.monotonic()
-            say(_line(status.time or "", status.t, status.state, summary(status), monitor.simulated))
+            say(_line(status.time or "", status.t, status.state, summary(status), status.simulated))
 
 
 def _line(clock: str, t: float, kind: str, message: str, simulated: bool) -> str:

@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from pathlib import Path
@@ -13,7 +14,7 @@ from daq.errors import HeatrigError, InputError
 from daq.live.api.client import Client, NotRunning, Unreachable
 from daq.live.run import RunOptions, open_run
 from daq.rig import Rig
-from daq.session.lock import beside, is_being_written
+from daq.session.lock import is_being_written
 
 _LONGEST_START = 180.0
 _REHEARSED_SCANS = 1500
@@ -27,19 +28,19 @@ def start_daemon(rig: str, session: Path, *, simulate: bool, speed: float = 1.0)
     flags = ["--resume", *(["--simulate", "--speed", f"{speed:g}"] if simulate else [])]
     command = [sys.executable, "-P", "-m", "daq", "run", "--session", str(session), *flags, "--", rig]
     session.parent.mkdir(parents=True, exist_ok=True)
-    log = beside(session, "log")
-    with log.open("ab") as file:
-        earlier = file.tell()
+    # The run keeps its own log once it has started. This file is for why it could not, and goes with the run.
+    with tempfile.TemporaryFile() as file:
         env = os.environ | {"PYTHONIOENCODING": "utf-8"}  # on Windows it would write in a code page
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=file, stderr=file, env=env, **_detached())
-    deadline = time.monotonic() + _LONGEST_START
-    while not _answers(session):
-        if process.poll() is not None:
-            said = log.read_bytes()[earlier:].decode(errors="replace").strip()
-            raise HeatrigError(said or f"The run ended at once, with status {process.returncode}.")
-        if time.monotonic() > deadline:
-            raise HeatrigError(f"The run (process {process.pid}) has not answered yet. Its messages are in {log}.")
-        time.sleep(0.1)
+        deadline = time.monotonic() + _LONGEST_START
+        while not _answers(session):
+            if process.poll() is not None:
+                file.seek(0)
+                said = file.read().decode(errors="replace").strip()
+                raise HeatrigError(said or f"The run ended at once, with status {process.returncode}.")
+            if time.monotonic() > deadline:
+                raise HeatrigError(f"The run (process {process.pid}) has not answered yet. Open {session} later.")
+            time.sleep(0.1)
     threading.Thread(target=process.wait, name="reaper", daemon=True).start()
     return process
 

@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import logging
 import threading
 import time
 from concurrent.futures import Future
@@ -22,6 +23,8 @@ from daq.pipeline.history import RECENT_SCANS
 from daq.pipeline.point import Point
 from daq.rig import Rig, parse_rig
 from daq.session.reader import open_session
+
+logger = logging.getLogger(__name__)
 
 CELLS = 2_000_000
 _PATIENCE = 4.0
@@ -176,7 +179,7 @@ class LiveFeed(Feed):
                 update={"scans": session.scan_count, "points": len(self.campaign.points)}
             )
             self.link = "ended" if session.closed_cleanly else "lost"
-            self.problem = "The run was killed. What it stored is safe; start it again with --resume."
+            self.problem = "The run failed or was killed. What it stored is safe; start it again with --resume."
 
     def _read_earlier(self, path: Path, answer: "Future[Recording]") -> None:
         def go_on(fraction: float) -> None:
@@ -187,6 +190,7 @@ class LiveFeed(Feed):
             with open_session(path) as session:
                 answer.set_result(Recording.before_last_start(session, self.traces.names, CELLS, go_on))
         except Exception as error:
+            logger.info("The earlier runs of %s could not be read", path, exc_info=True)
             answer.set_exception(error)
 
     def _take_earlier(self, answer: "Future[Recording]") -> None:

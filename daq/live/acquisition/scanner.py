@@ -1,7 +1,6 @@
 """Reads all of a rig's instruments side by side."""
 
 import contextlib
-import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from daq.live.status import InstrumentState
 from daq.pipeline.events import News
 from daq.pipeline.scans import FAULTS, Scans
 from daq.rig import Rig
-from drivers.base import Fault, Reading
+from drivers.base import Reading
 
 _CODES = {name: code for code, name in enumerate(FAULTS)}
 _CLOSING_TIME = 3.0
@@ -31,8 +30,8 @@ class Scanner:
     def scan(self, number: int, stamp: Stamp, patience: float | None, extra: tuple[float, ...] = ()) -> Scans:
         """One scan, in the order of `instrument_columns`, with the `extra` values after the readings."""
         readings = self._read(stamp.t, patience)
-        codes = [_code(reading) for reading in readings]
-        values = [math.nan if code else reading.value for reading, code in zip(readings, codes, strict=True)]
+        codes = [_CODES[reading.fault or ""] for reading in readings]
+        values = [reading.value for reading in readings]
         rows = np.array([[stamp.t, stamp.clock, stamp.offset, *values, *extra]], dtype=float)
         return Scans(number, rows, np.array([codes + [0] * len(extra)], np.uint8) if any(codes) else None)
 
@@ -48,7 +47,7 @@ class Scanner:
                 name=each.instrument.name,
                 driver=each.instrument.driver,
                 identity=each.identity,
-                problem=str(each.error) if each.error else None,
+                problem=str(error) if (error := each.error) else None,
             )
             for each in self.stations
         ]
@@ -70,12 +69,6 @@ class Scanner:
         for station in self.stations:
             station.begin(t)
         return [reading for station in self.stations for reading in station.collect(t, patience)]
-
-
-def _code(reading: Reading) -> int:
-    if reading.fault is None and math.isfinite(reading.value):
-        return 0
-    return _CODES[reading.fault or Fault.NO_DATA]
 
 
 @contextlib.contextmanager

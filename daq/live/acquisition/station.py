@@ -1,5 +1,6 @@
 """One instrument on a thread of its own: read, lost, and found again."""
 
+import logging
 import math
 import queue
 import statistics
@@ -12,6 +13,8 @@ from daq.live.acquisition.clock import elapsed
 from daq.pipeline.events import Kind, News
 from daq.rig.rig import Instrument
 from drivers.base import DriverError, Fault, Reading, Trace
+
+logger = logging.getLogger(__name__)
 
 FIRST_BACK_OFF = 0.5
 LONGEST_BACK_OFF = 16.0
@@ -43,6 +46,8 @@ class Station:
         self._failures = self._successes = 0
         self._back_off = self._retry_at = 0.0
         self._durations: deque[float] = deque(maxlen=3)
+        self._misread: set[str] = set()
+        self._notices: list[str] = []
         self._job: _Job | None = None
         self._fresh = False
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
@@ -84,29 +89,49 @@ class Station:
             try:
                 job.readings = job.work()
             except DriverError as error:
-                job.error = error
-            except Exception as error:  # a faulty driver must not take the other instruments' scans with it
+                job.error = error if error.fault in tuple(Fault) else DriverError(str(error))
+            except BaseException as error:  # a faulty driver must not take the other instruments' scans with it
+                logger.exception("The driver of %s failed", self.instrument.name)
                 job.error = DriverError(f"its driver failed: {error!r}")
             job.ended = elapsed()
             job.done.set()
-        self.driver.close()
+        try:
+            self.driver.close()
+        except Exception:
+            logger.exception("The driver of %s failed to close", self.instrument.name)
 
     def _connect(self) -> None:
         self.driver.close()
-        self.identity = self.driver.connect()
+        self.identity = str(self.driver.connect() or "")
 
     def _read(self) -> list[Reading]:
         readings = self.driver.read()
         if len(readings) != len(self.instrument.inputs):
             raise DriverError(f"its driver gave {len(readings)} readings for {len(self.instrument.inputs)} inputs")
-        return readings
+        return [self._checked(*each) for each in zip(readings, self.instrument.channels, strict=True)]
+
+    def _checked(self, reading: Reading, channel: str) -> Reading:
+        """A finite float, or NaN with its fault. A driver from another package may return anything."""
+        try:
+            if reading.fault is not None:
+                return Reading.failed(Fault(reading.fault))
+            # isfinite, unlike float, takes no text for a number.
+            return Reading(float(reading.value)) if math.isfinite(reading.value) else Reading.failed(Fault.NO_DATA)
+        except Exception:
+            if channel not in self._misread:
+                self._misread.add(channel)
+                given = f"{reading!r:.80} for {channel}"
+                logger.exception("The driver of %s gave %s", self.instrument.name, given)
+                self._notices.append(f"its driver gave {given}, which is not a reading. It is left empty.")
+            return Reading.failed(Fault.DEVICE_ERROR)
 
     def _settle(self, job: _Job, t: float, *, in_time: bool) -> list[Reading] | None:
         """Take in a finished job. Readings that came too late for their own scan belong to none."""
         self._job = None
         name = self.instrument.name
-        while self.driver.notices:
-            self.news.append(News(Kind.INSTRUMENT_NOTICE, "warning", f"{name}: {self.driver.notices.pop(0)}", name))
+        for notices in (self.driver.notices, self._notices):
+            while notices:
+                self.news.append(News(Kind.INSTRUMENT_NOTICE, "warning", f"{name}: {notices.pop(0)}", name))
         if job.error:
             self._fail(job.error)
             self._failures += 1

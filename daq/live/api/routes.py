@@ -44,7 +44,7 @@ def build_api(run: Run) -> FastAPI:
         redoc_url=None,
         dependencies=[Depends(HTTPBearer(auto_error=False))],
         responses=_REFUSALS,
-        exception_handlers={HeatrigError: _refuse, RequestValidationError: _refuse},
+        exception_handlers={HeatrigError: _refuse, RequestValidationError: _refuse, Exception: _refuse},
     )
 
     @api.get("/status")
@@ -114,6 +114,8 @@ async def _refuse(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         status = 422
         detail = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors()[:5])
-    else:
+    elif isinstance(error, HeatrigError):
         status, detail = 409 if isinstance(error, InputError) else 503, str(error)
+    else:  # it is raised again after this answer, and the server logs it
+        status, detail = 500, f"The request failed with {type(error).__name__}. The run goes on, and its log says more."
     return JSONResponse({"detail": detail.encode("utf-8", "replace").decode("utf-8")}, status)

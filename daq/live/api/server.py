@@ -76,7 +76,7 @@ def serving(app: ASGIApp, listener: socket.socket) -> Iterator[None]:
         loop="asyncio",
         lifespan="off",
         log_config=None,
-        log_level="critical",
+        log_level="error",
         access_log=False,
         server_header=False,
         proxy_headers=False,

@@ -47,7 +47,7 @@ class Streams:
         try:
             running = True
             while running:
-                running, now = monitor.running, monitor.snapshot.t
+                running, now = monitor.health().running, monitor.snapshot.t
                 if idle >= _HEARTBEAT or not running or monitor.event_count > seen or (now is not None and now > since):
                     now = since if now is None else now
                     numbered = monitor.events(seen)

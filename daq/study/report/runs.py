@@ -10,8 +10,9 @@ from daq.pipeline.actions import Start
 from daq.pipeline.events import OPERATORS, Event, Kind
 from daq.pipeline.history import Envelope, History
 from daq.rig import Rig
+from daq.session.journal import session_journal
 from daq.session.reader import open_session
-from daq.session.replay import Replay, session_journal
+from daq.session.replay import Replay
 from daq.study.analysis.points import Origin, Points
 from daq.study.analysis.sheet import Sheet
 from daq.study.report.document import Area, Block, Figure, Layer, Panel, Part, Spans, Table, Text

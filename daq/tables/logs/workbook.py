@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import itertools
+import logging
 import re
 import warnings
 import zipfile
@@ -18,6 +19,8 @@ from daq.tables.logs.choice import choose_part
 from daq.tables.logs.findings import Findings
 from daq.tables.logs.rows import Rows
 from daq.tables.writing import XLSX_ROWS
+
+logger = logging.getLogger(__name__)
 
 _BATCH_CELLS = 50_000
 _PER_CENT = re.compile(r'[^"\\]*%')
@@ -93,6 +96,7 @@ class WorkbookGrid:
             except InputError:
                 raise
             except Exception as error:  # damage surfaces as almost any error of zipfile, zlib, expat or openpyxl
+                logger.info("%s could not be read", self._origin, exc_info=True)
                 raise InputError(f"{self._origin}: the workbook is damaged ({error}). Save it again.") from error
 
     def batches(self) -> Iterator[Rows]:

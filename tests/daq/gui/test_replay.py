@@ -12,7 +12,9 @@ from daq.gui.feeds import RecordedFeed, View
 from daq.gui.start import StartPage
 from daq.gui.theme import DARK
 from daq.live.monitor import Monitor
-from daq.session.replay import Replay, open_journal
+from daq.live.snapshot import Health
+from daq.session.journal import open_journal
+from daq.session.replay import Replay
 from tests.daq.daemons import BENCH, table, write_rig
 
 
@@ -65,14 +67,15 @@ def test_any_position_has_the_state_of_a_replay_scan_by_scan(rig, heatrig, monke
     for _ in range(2):
         flags = ("--simulate", "--speed", "max", "--duration", "90", "--resume")
         assert heatrig("run", rig, "--session", session, *flags).status == 0
-    expected, monitor = {}, Monitor()
+    expected, monitor = {}, Monitor(Health)
     with open_journal(session, block=1) as source:
         replay = Replay(source)
         for output in replay:
             monitor.publish(replay.pipeline, output)
             if output.scans:
                 expected[monitor.status().t] = monitor.status().gate, monitor.channels()
-    monkeypatch.setattr("daq.gui.feeds.recorded._BLOCK", 16)
+    for module in ("gui.feeds.recorded", "session.replay"):
+        monkeypatch.setattr(f"daq.{module}.BOOKMARK_SCANS", 16)
     feed, times = RecordedFeed(session), list(expected)
     for place in np.random.default_rng(0).permutation([*range(89), *range(90, 179)]):
         frame = feed.frame(View(position=times[place]))

@@ -2,15 +2,12 @@
 
 import contextlib
 import itertools
-import json
 import random
 import shutil
 import signal
 import sqlite3
 import sys
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import psutil
@@ -20,20 +17,10 @@ from daq.live.simulation.simulation import Simulation
 from daq.pipeline.channels import Calibrator
 from daq.rig import parse_rig
 from daq.session.reader import open_session
-from tests.daq.daemons import BENCH, table, wait_for, write_rig
+from tests.daq.daemons import BENCH, receiver, table, wait_for, write_rig
 
 FAST = ("--simulate", "--speed", 50)
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
-
-@pytest.fixture
-def rig(tmp_path):
-    return write_rig(tmp_path)
-
-
-@pytest.fixture
-def session(tmp_path):
-    return tmp_path / "run.heatrig"
 
 
 def test_kills_lose_nothing_that_was_reported_and_the_file_resumes(daemon, heatrig, rig, session):
@@ -54,7 +41,12 @@ def test_kills_lose_nothing_that_was_reported_and_the_file_resumes(daemon, heatr
     assert list(raw["raw_scan"]) == list(range(len(raw)))
     assert np.diff(raw["t [s]"]).min() > 0
     assert events["message"].str.contains("not closed cleanly").sum() == 3
-    assert sorted(each.name for each in session.parent.iterdir()) == ["rig.toml", "run.heatrig", "run.log"]
+    assert sorted(each.name for each in session.parent.iterdir()) == [
+        "rig.toml",
+        "run.heatrig",
+        "run.heatrig.log",
+        "run.log",
+    ]
 
 
 def test_a_copy_of_the_one_file_has_every_point_and_soon_every_scan(daemon, rig, session, tmp_path):
@@ -187,24 +179,9 @@ def test_an_error_in_reduction_does_not_stop_the_logging(heatrig, rig, session, 
 
 
 def test_alarms_and_points_are_posted_to_the_webhook(heatrig, session, tmp_path):
-    posted = []
-
-    class Receiver(BaseHTTPRequestHandler):
-        def do_POST(self):
-            posted.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
-
-        def log_message(self, *arguments):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        text = f'webhook = "http://127.0.0.1:{server.server_port}/hook"\n{BENCH}[alarms]\nP = {{ high = "1 kPa" }}\n'
-        ran = heatrig(
-            "run", write_rig(tmp_path, text), "--session", session, "--simulate", "--speed", "max", "--points", 1
-        )
-        server.shutdown()
+    with receiver() as (url, posted):
+        rig = write_rig(tmp_path, f'webhook = "{url}"\n{BENCH}[alarms]\nP = {{ high = "1 kPa" }}\n')
+        ran = heatrig("run", rig, "--session", session, "--simulate", "--speed", "max", "--points", 1)
     assert ran.status == 0
     assert [each["kind"] for each in posted] == ["alarm", "point"]
     assert posted[0]["text"].startswith("[simulated] Bench: P is above its limit of 1 kPa")

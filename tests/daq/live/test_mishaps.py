@@ -24,16 +24,6 @@ from tests.daq.daemons import BENCH, table, write_rig
 FAST = ("--simulate", "--speed", "max")
 
 
-@pytest.fixture
-def rig(tmp_path):
-    return write_rig(tmp_path)
-
-
-@pytest.fixture
-def session(tmp_path):
-    return tmp_path / "run.heatrig"
-
-
 def fast_run(session, **options):
     return open_run(parse_rig(BENCH), session, RunOptions(simulate=True, speed=math.inf, **options))
 
@@ -72,15 +62,21 @@ def test_no_old_value_is_shown_while_reduction_fails(session, mocker):
         mocker.patch.object(Pipeline, "push", side_effect=ZeroDivisionError)
         run._scan()
         assert {each.value for each in run.monitor.channels()} == {None}
-        assert (run.monitor.status().state, run.monitor.status().scans) == ("fault", 2)
+        assert run.monitor.status().state == "fault"
+    assert run.monitor.status().scans == 2
 
 
 def test_a_run_that_ends_on_a_full_disk_saves_its_scans_elsewhere(heatrig, session, tmp_path, monkeypatch):
     (elsewhere := tmp_path / "elsewhere").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(elsewhere))
-    with pytest.raises(HeatrigError, match="A copy with all of them"), fast_run(session, duration=300) as run:
+    with (
+        pytest.raises(HeatrigError, match=r"the disk is full.*A copy with all of them"),
+        fast_run(session, duration=300) as run,
+    ):
         run._scan()
-        run._recorder.writer._database.execute("PRAGMA max_page_count = 1")
+        run._recorder.writer.commit()
+        with run._recorder.writer._database_guard:
+            run._recorder.writer._database.execute("PRAGMA max_page_count = 1")
         run.acquire()
     (copy,) = elsewhere.glob("*/*")
     exported = heatrig("export", copy, "--what", "raw")

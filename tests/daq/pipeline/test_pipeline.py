@@ -151,12 +151,44 @@ def test_a_ramp_gives_a_point_only_by_force_or_by_a_wider_tolerance():
 @pytest.mark.parametrize("block", [1, 1000])
 def test_an_alarm_is_raised_once_and_ends_only_past_its_hysteresis(block):
     bench = Bench(BENCH + '[alarms]\nP = { high = "300 kPa", hysteresis = "20 kPa" }\n', block)
-    bench.feed(9, p=[2.0, 3.1, 2.9, 3.1, np.nan, 2.85, 2.7, 2.9, 3.2])
+    bench.feed(9, p=[2.0, 3.1, 2.9, 3.1, 2.95, 2.85, 2.7, 2.9, 3.2])
     assert [(event.kind, event.scan) for event in bench.events if event.name == "P" and "alarm" in event.kind] == [
         ("alarm", 1),
         ("alarm cleared", 6),
         ("alarm", 8),
     ]
+
+
+@pytest.mark.parametrize("block", [1, 2, 1000])
+def test_a_missing_value_is_an_alarm_of_its_own_and_ends_no_other(block):
+    bench = Bench(BENCH + '[alarms]\nP = { high = "300 kPa" }\n', block)
+    bench.feed(4, p=[3.1, np.nan, 3.1, np.nan], fault="timeout")
+    missing = "P has no value (timeout), so its limit cannot be judged"
+    assert bench.pipeline.current.limits.active == ["P is above its limit of 300 kPa", missing]
+    bench.feed(5, p=[3.1, 3.1, 3.1, 2.0, 2.0])
+    turns = [(event.kind, event.scan) for event in bench.events if "alarm" in event.kind]
+    assert turns == [("alarm", 0), ("alarm", 1), ("alarm cleared", 6), ("alarm cleared", 7)]
+
+
+@pytest.mark.parametrize(
+    ("failing", "words"),
+    [
+        (
+            "reduction.model.Model.calibrate",
+            ["P has no value (reduction failed)", "dT has no value (reduction failed)"],
+        ),
+        ("reduction.model.Model.reduce", ["P is above", "dT has no value (reduction failed)"]),
+        ("daq.pipeline.ledger.Ledger.add", ["P is above", "dT is above"]),
+        ("reduction.steady.Windower.feed", ["P is above", "dT is above"]),
+    ],
+)
+def test_every_limit_is_judged_or_an_alarm_whatever_fails(mocker, failing, words):
+    limits = '[alarms]\nP = { high = "100 kPa" }\ndT = { high = "5 K" }\n'
+    bench, announced = Bench(f'{BENCH}{limits}[results]\ndT = {{ formula = "T_b - T_a" }}\n'), []
+    mocker.patch(failing, side_effect=MemoryError)
+    with pytest.raises(MemoryError):
+        bench.pipeline.push(Scans(0, np.array([[0, np.nan, np.nan, 20, 30, 2]])), announced.extend)
+    assert [event.message[: len(each)] for event, each in zip(announced, words, strict=True)] == words
 
 
 def test_scatter_beyond_its_limit_flags_the_point_oscillating():

@@ -23,6 +23,7 @@ def case(name):
 
 def assert_sound(model, values, excluded):
     results = model.reduce(values, excluded=excluded)
+    assert results.error is None
     flagged = np.any([np.zeros(3, bool), *results.flags.values()], axis=0)
     assert not any(np.isinf(each).any() for each in (values | results.values).values())
     headline = results.values["h" if "h" in results.values else "UA"]

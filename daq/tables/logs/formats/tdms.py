@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,8 @@ from daq.tables.logs.rows import Cells
 from daq.tables.logs.source import Chunk, Contents, Source
 from daq.tables.logs.time_columns import names_time
 
+logger = logging.getLogger(__name__)
+
 
 @contextlib.contextmanager
 def _opened(source: Source) -> Iterator[Any]:
@@ -31,6 +34,7 @@ def _opened(source: Source) -> Iterator[Any]:
         except InputError:
             raise
         except Exception as error:  # npTDMS raises plain Exception, among others
+            logger.info("%s could not be read", source.origin, exc_info=True)
             raise InputError(f"{source.origin}: the TDMS file is damaged ({error}). Copy it again.") from error
 
 

@@ -58,8 +58,8 @@ def session(tmp_path_factory):
     with open_session(path) as reader:
         first, scans = reader.points()[0], reader.scan_count
     with contextlib.closing(SessionWriter(path)) as writer:
-        writer.add_entry(
-            Entry(scan=scans, t=1200, action=Reject(t_start=first.t_start, t_end=first.t_end, reason="air"))
+        writer.add_results(
+            [], [], Entry(scan=scans, t=1200, action=Reject(t_start=first.t_start, t_end=first.t_end, reason="air"))
         )
         writer.add_results([], [Event(scans, 1200, "", "note", "info", NASTY)])
     return path

@@ -1,0 +1,48 @@
+"""Keeps an error in a section's own code to the rows that cause it."""
+
+import logging
+from collections.abc import Mapping, Set
+
+import numpy as np
+
+from reduction.arrays import Floats
+from reduction.sections.base import Readings, Results, Section
+
+logger = logging.getLogger(__name__)
+
+
+class IsolatedSection:
+    """A section must not raise on any readings, but one from another package may.
+
+    The rows on which it raises are then empty and flagged, and the others keep their results. So a replay in blocks
+    gives what the run gave scan by scan.
+    """
+
+    def __init__(self, section: Section) -> None:
+        self._section = section
+        self._logged: set[type[Exception]] = set()
+
+    def reduce(self, values: Mapping[str, Floats], size: int, excluded: Set[str]) -> Results:
+        """As `Section.reduce`, with the values of `size` rows by role."""
+        try:
+            return self._section.reduce(Readings(values, size, excluded))
+        except Exception as error:
+            if type(error) not in self._logged:
+                self._logged.add(type(error))
+                logger.exception("The section %s failed", type(self._section).__name__)
+            if size <= 1:
+                empty = {name: np.full(size, np.nan) for name in self._section.outputs(values.keys())}
+                return Results(empty, {f"section failed ({type(error).__name__})": np.ones(size, bool)}, repr(error))
+        half = size // 2
+        first = self.reduce({role: each[:half] for role, each in values.items()}, half, excluded)
+        rest = self.reduce({role: each[half:] for role, each in values.items()}, size - half, excluded)
+        flags = {
+            name: np.append(
+                first.flags.get(name, np.zeros(half, bool)), rest.flags.get(name, np.zeros(size - half, bool))
+            )
+            for name in first.flags | rest.flags
+        }
+        outputs = {
+            name: np.append(first.values[name], rest.values[name]) for name in self._section.outputs(values.keys())
+        }
+        return Results(outputs, flags, first.error or rest.error)
