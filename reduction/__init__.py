@@ -7,15 +7,33 @@ import pkgutil
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from reduction.correlations import yao_berger_angle
+    from reduction.correlations import Limit, correlation, yao_berger_angle
     from reduction.fluids import FluidSetting, get_fluid
-    from reduction.sections import Readings, Results, Role, Section
+    from reduction.sections import Conventions, Plot, Readings, Results, Role, Section
     from reduction.settings import quantity
 
-__all__ = ["FluidSetting", "Readings", "Results", "Role", "Section", "get_fluid", "quantity", "yao_berger_angle"]
+__all__ = [
+    "Conventions",
+    "FluidSetting",
+    "Limit",
+    "Plot",
+    "Readings",
+    "Results",
+    "Role",
+    "Section",
+    "correlation",
+    "get_fluid",
+    "quantity",
+    "yao_berger_angle",
+]
 
 # Imported when asked for: reading a unit must not load the correlations.
-_HOMES = {"FluidSetting": "fluids", "get_fluid": "fluids", "quantity": "settings", "yao_berger_angle": "correlations"}
+_HOMES = {
+    "FluidSetting": "fluids",
+    "get_fluid": "fluids",
+    "quantity": "settings",
+    **dict.fromkeys(("Limit", "correlation", "yao_berger_angle"), "correlations"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import sys
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from hypothesis import settings
 
 from daq.cli.main import main
 from drivers.registry import _from_other_packages
+from reduction.sections.registry import conventions_of
+from tests.daq.daemons import Daemon
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -62,7 +65,16 @@ def install(tmp_path_factory, monkeypatch):
         monkeypatch.syspath_prepend(folder)
         monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
         _from_other_packages.cache_clear()
+        conventions_of.cache_clear()
 
     yield install
     _from_other_packages.cache_clear()
+    conventions_of.cache_clear()
     sys.modules.pop("my_lab", None)
+
+
+@pytest.fixture
+def daemon():
+    """Starts `heatrig run RIG --session FILE FLAGS...`, waits for its first scan, and kills what is left at the end."""
+    with contextlib.ExitStack() as started:
+        yield lambda *arguments, **options: started.enter_context(Daemon(*arguments, **options)).ready()

@@ -2,9 +2,12 @@
 
 import struct
 
+import numpy as np
+import pandas as pd
 import pytest
+from CoolProp.CoolProp import PropsSI
 
-from tests.daq.daemons import table, write_rig
+from tests.daq.daemons import table, wait_for, write_rig
 from tests.test_manual import blocks
 
 PLATE = """
@@ -19,6 +22,21 @@ W = {{ constant = "5 +- 0 W" }}
 [section]
 kind = "heated-plate"
 area = "100 +- 1 cm2"
+height = "10 cm"
+"""
+LOGGED_PLATE = """
+compare = ["mcadams"]
+averaging = { window = "10 s", repeats = 5 }
+steady = { T_plate = "0.2 K" }
+section = { kind = "heated-plate", area = "100 +- 1 cm2", height = "10 cm" }
+
+[instruments]
+logger = { driver = "keysight-34970a", address = "GPIB0::9::INSTR" }
+
+[channels]
+T_plate = { source = "logger:101", sensor = "thermocouple T", accuracy = "0.1 K" }
+T_air = { source = "logger:102", sensor = "thermocouple T", accuracy = "0.1 K" }
+W = { source = "logger:103", sensor = "0-10 V", span = ["0 W", "10 W"], accuracy = "1 %" }
 """
 
 
@@ -28,6 +46,7 @@ def installed(install):
         "\n".join(blocks("extending.md", "python")),
         drivers={"one-wire": "OneWire"},
         sections={"heated-plate": "HeatedPlate"},
+        plants={"heated-plate": "PlatePlant"},
         log_formats={"my-logger": "read"},
     )
 
@@ -42,6 +61,71 @@ def test_another_packages_driver_and_section_make_a_rig(installed, heatrig, tmp_
     (point,) = table(heatrig("reduce", rig, points)).to_dict("records")
     # 1 % in the area and 1 % in the temperature difference.
     assert point["U_h [W/m2K]"] == pytest.approx(0.1 * 2**0.5, rel=1e-3)
+
+
+def test_a_new_kind_of_section_is_compared_fitted_and_reported_with_no_other_edit(installed, heatrig, tmp_path):
+    rise = np.array([10.0, 20, 40, 80])
+    film = 293.15 + rise / 2
+    k, mu, rho, Pr = (PropsSI(name, "T", film, "P", 101_325, "Air") for name in ("L", "V", "D", "Prandtl"))
+    Ra = 9.81 / film * rise * 0.1**3 * Pr * (rho / mu) ** 2
+    # A plate that does 10 % better than McAdams has it.
+    Nu = 1.1 * 0.59 * Ra**0.25
+    readings, points = tmp_path / "readings.csv", tmp_path / "points.csv"
+    columns = {"T_plate [degC]": 20 + rise, "T_air [degC]": 20, "W [W]": Nu * k / 0.1 * 0.01 * rise}
+    pd.DataFrame(columns).to_csv(readings, index=False)
+    assert heatrig("reduce", write_rig(tmp_path, LOGGED_PLATE), readings, "--out", points).status == 0
+    np.testing.assert_allclose(pd.read_csv(points)[["Ra", "Nu"]], np.column_stack([Ra, Nu]), rtol=1e-4)
+
+    (compared,) = table(heatrig("compare", points)).to_dict("records")
+    assert (compared["correlation"], compared["in_range"]) == ("mcadams", 4)
+    assert compared["mean_deviation [%]"] == pytest.approx(100 * (1 / 1.1 - 1), abs=0.01)
+    assert list(table(heatrig("fit", points))["value"]) == pytest.approx([0.649, 0.25], rel=1e-3)
+    assert heatrig("report", points, "--out", tmp_path / "report.html").status == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for words in ("against the Rayleigh number", "McAdams (mean absolute deviation 9.1 %)", "Nu = 0.649"):
+        assert words in page
+
+
+def test_its_plant_rehearses_it_with_a_true_h_and_a_live_comparison(installed, daemon, heatrig, tmp_path):
+    run = daemon(write_rig(tmp_path, LOGGED_PLATE), tmp_path / "run.heatrig", "--simulate", "--speed", "max")
+    wait_for(lambda: run.status()["points"] >= 2)
+    assert [each["name"] for each in run.status()["headline"]] == ["h", "McAdams"]
+    run.stop()
+    points = table(heatrig("export", run.session))
+    rise = points["T_plate [degC]"] - points["T_air [degC]"]
+    np.testing.assert_allclose(points["true_h [W/m2K]"], 1.42 * (rise / 0.1) ** 0.25, rtol=2e-3)
+    np.testing.assert_allclose(points["h [W/m2K]"], points["true_h [W/m2K]"], rtol=0.01)
+
+
+TUBE = """
+from reduction import Conventions, Limit, Section, correlation
+
+
+@correlation("Mine", "Nu", "Nu = 7", "A notebook", Limit("Reynolds", 0, 10))
+def mine(Re):
+    return 7.0
+
+
+class Duct(Section):
+    conventions = Conventions(
+        correlations="tubes", own_correlations=(mine,), ranking=("Re", "Nu", "f"), wilson_flows=(("Re",),)
+    )
+"""
+
+
+def test_a_new_kind_takes_our_correlations_a_ranking_and_a_wilson_plot(install, heatrig, tmp_path):
+    install(TUBE, sections={"duct": "Duct"})
+    Re, paths = np.array([1e4, 2e4, 4e4]), []
+    for name, gain in (("smooth", 1), ("ribbed", 2)):
+        columns = {"Re": Re, "Pr": 1, "heated": 1, "Nu": gain * 0.023 * Re**0.8, "f": gain**3 * 0.03, "section": "duct"}
+        pd.DataFrame(columns | {"UA [W/K]": 1 / (0.01 + 30 * Re**-0.8)}).to_csv(tmp_path / f"{name}.csv", index=False)
+        paths.append(tmp_path / f"{name}.csv")
+    outcome = heatrig("compare", paths[0])
+    assert table(outcome).set_index("correlation")["mean_deviation [%]"]["dittus-boelter"] == pytest.approx(0, abs=1e-6)
+    assert "not compared with mine, for want of Reynolds" in outcome.err
+    ribbed = table(heatrig("rank", *paths)).set_index("tube").loc["ribbed"]
+    assert list(ribbed[["EF", "PDR", "PEC"]]) == pytest.approx([2, 8, 1])
+    assert list(table(heatrig("wilson", paths[0]))["value"]) == pytest.approx([0.01, 30], rel=1e-6)
 
 
 def test_another_packages_log_format_is_recognised(installed, heatrig, tmp_path):

@@ -81,7 +81,7 @@ class PlottedPoints:
         return np.array(cells, float).reshape(-1, len(names), 2)
 
     def _compare(self, rig: Rig) -> list[Any]:
-        from reduction.correlations.catalogue import compare
+        from reduction.comparison import compare
 
         si = {name: unit.to_si(self.values(name)[:, 0]) for name, unit in rig.model.units.items()}
         values = {role: si[name] for role, name in rig.roles.items()} | {name: si[name] for name in rig.model.results}

@@ -159,7 +159,7 @@ class Snapshot:
         rig = self.rig
         if not (rig.compare and rig.section and rig.section_kind and self.means):
             return []
-        from reduction.correlations import predict
+        from reduction.comparison import predict
 
         values = {name: np.array([mean]) for name, mean in self.means.items()}
         values = {role: values[name] for role, name in rig.roles.items()} | {n: values[n] for n in rig.model.results}

@@ -259,7 +259,7 @@ class _Reader:
         return tuple(errors)
 
     def _correlations(self, value: object) -> tuple[str, ...]:
-        from reduction.correlations.catalogue import choose
+        from reduction.comparison import choose
 
         names = list_of(text, '["Gnielinski"]')(value)
         if names and "section" not in self.root:

@@ -37,16 +37,23 @@ def evaluate(formula: Formula, conditions: Conditions) -> Floats:
 
 @dataclass(frozen=True)
 class Limit:
-    """The range of one quantity: a condition called `symbol`, or what `of` makes of the conditions."""
+    """The range of one quantity: a condition called `symbol`, or what `of` makes of the conditions.
+
+    `low` and `high` are SI. Example: `Limit("Re", 2300, 5e6)`.
+    """
 
     symbol: str
     low: float = -math.inf
     high: float = math.inf
     of: Formula | None = None
 
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return _needs(self.of) if self.of else (self.symbol,)
+
     def holds(self, conditions: Conditions) -> Bools:
         """True also where the conditions do not hold the quantity, such as L/d in a bare table of Re and Nu."""
-        if not all(name in conditions for name in (_needs(self.of) if self.of else [self.symbol])):
+        if not all(name in conditions for name in self.needs):
             return np.array(True)
         value = evaluate(self.of, conditions) if self.of else conditions[self.symbol]
         return (value >= self.low) & (value <= self.high)
@@ -73,6 +80,11 @@ class Correlation:
     def __call__(self, *arguments: Any, **keywords: Any) -> float:
         return self.formula(*arguments, **keywords)
 
+    @property
+    def uses(self) -> list[str]:
+        """The conditions of its formula and of its range."""
+        return list(dict.fromkeys([*_needs(self.formula), *(name for limit in self.limits for name in limit.needs)]))
+
     def lacks(self, conditions: Conditions) -> list[str]:
         return [name for name in _needs(self.formula) if name not in conditions]
 
@@ -91,7 +103,12 @@ class Correlation:
 
 
 def correlation(title: str, gives: str, equation: str, source: str, *limits: Limit) -> Callable[[Formula], Correlation]:
-    """Makes a formula a Correlation, which is named after the function."""
+    """Make a function into a correlation, which is named after it.
+
+    The function takes plain numbers in SI, by the names of results, and returns the quantity `gives`, such as "Nu".
+    `title`, `equation` and `source` are printed in the report. Outside any of `limits` a value is counted apart.
+    docs/extending.md has an example.
+    """
     return lambda formula: Correlation(
         formula.__name__.replace("_", "-"), title, gives, equation, source, limits, formula
     )

@@ -38,7 +38,8 @@ def stations(values: Values, stem: str) -> Floats | None:
     return np.column_stack([values[name] for name in names]) if names else None
 
 
-def _whole(values: Values, *names: str) -> Found:
+def whole(values: Values, *names: str) -> Found:
+    """Those of `names` that there are, each for the point as a whole."""
     return {name: values[name][:, None] for name in names if name in values}
 
 
@@ -46,17 +47,17 @@ def _local(values: Values, *stems: str) -> Found:
     """By station. A table with one row for each station has these without a number."""
     if station_names(values, "h") or station_names(values, "Nu"):
         return {stem: found for stem in stems if (found := stations(values, stem)) is not None}
-    return _whole(values, *stems)
+    return whole(values, *stems)
 
 
 def _pressure(values: Values, stem: str) -> Found:
     """The local pressure, or the tube's mean for a table that has no other."""
-    found = _local(values, stem) or _whole(values, "P_mean")
+    found = _local(values, stem) or whole(values, "P_mean")
     return {"P": next(iter(found.values()))} if found else {}
 
 
 def _single_phase(values: Values) -> Found:
-    found = _whole(values, "Re", "Pr", "viscosity_ratio", "heated")
+    found = whole(values, "Re", "Pr", "viscosity_ratio", "heated")
     if "L" in values and "d_i" in values:
         found["slenderness"] = (values["L"] / values["d_i"])[:, None]
     return found
@@ -66,7 +67,7 @@ def tube_conditions(section: Any, values: Values) -> Found:
     found = _single_phase(values)
     if "T_wi" in values and "T_b" in values:
         found["heated"] = np.heaviside(values["T_wi"] - values["T_b"], np.nan)[:, None]
-    elif section is not None:
+    elif hasattr(section, "inner_stream"):
         found["heated"] = np.array([[section.inner_stream == "cold"]], float)
     return found
 
@@ -88,7 +89,7 @@ def coil_conditions(section: Any, values: Values) -> Found:
 
 
 def bundle_conditions(section: Any, values: Values) -> Found:
-    found = _whole(values, "Re", "Pr")
+    found = whole(values, "Re", "Pr")
     if section is None:
         return found
     tube, fin, thickness = section.outer_diameter, section.fin_diameter, section.fin_thickness
@@ -127,7 +128,7 @@ def _flows(section: Any, G: Floats, P: Floats, x: Floats, q: Floats | float = ma
 
 
 def condensation_conditions(section: Any, values: Values) -> Found:
-    found = _local(values, "Re_eq", "Pr", "x") | _pressure(values, "P_mid") | _whole(values, "G")
+    found = _local(values, "Re_eq", "Pr", "x") | _pressure(values, "P_mid") | whole(values, "G")
     if section is not None and {"G", "P", "x"} <= found.keys():
         found["flow"] = _flows(section, found["G"], found["P"], found["x"])
     ends = ["x_inlet", *station_names(values, "x_after"), "x_outlet"]
@@ -138,7 +139,7 @@ def condensation_conditions(section: Any, values: Values) -> Found:
 
 
 def boiling_conditions(section: Any, values: Values) -> Found:
-    found = _local(values, "x") | _pressure(values, "P_local") | _whole(values, "G", "q")
+    found = _local(values, "x") | _pressure(values, "P_local") | whole(values, "G", "q")
     if section is not None and len(found) == 4:
         found["flow"] = _flows(section, found["G"], found["P"], found["x"], found["q"])
     return found

@@ -10,6 +10,7 @@ from pydantic import model_validator
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting, get_fluid
 from reduction.sections.base import MethodText, Role
+from reduction.sections.conventions import Conventions, Plot
 from reduction.sections.streams import WATER, BoilingFluid, Stream
 from reduction.sections.tube import Count, Wall
 from reduction.sections.worksheet import CROSSED, NO_FLOW, PRESSURE, PRESSURE_DROP, TEMPERATURE, Worksheet
@@ -36,6 +37,20 @@ class AirCooled(Wall):
     free_area: Area | None = None
     outer_area: Area | None = None
     speed_at: Literal["outlet", "inlet"] = "outlet"
+
+    conventions = Conventions(
+        columns=("Re", "h", "h_fin_corrected", "Nu", "dP", "Eu"),
+        figures=(
+            Plot("Re", "Nu", "The Nusselt number, with the fins' efficiency, against the Reynolds number."),
+            Plot("Re", "dP", "The air's pressure drop against the Reynolds number."),
+        ),
+        correlations="bundles",
+        laws=("Nu = B Re^a Pr^(1/3)", "h = alpha Re^beta", "Eu = a Re^-b"),
+        ranking=("Re", "Nu", "Eu"),
+        wilson_flows=(("G", "Re"),),
+        wilson_in_report=False,
+        known_by=r"Eu|h_fin_corrected",
+    )
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -3,11 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from reduction.arrays import Bools, Floats
+from reduction.sections.conventions import Conventions
 from reduction.settings import Settings
 
 
@@ -88,6 +89,9 @@ class Trace:
 
 class Section(Settings):
     """A kind of test section: its settings are its fields, and `reduce` is its method."""
+
+    conventions: ClassVar[Conventions] = Conventions()
+    """How its points are usually compared, fitted, ranked and shown."""
 
     @abstractmethod
     def roles(self) -> dict[str, Role]:

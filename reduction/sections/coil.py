@@ -11,6 +11,7 @@ from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
 from reduction.means import log_mean
 from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.conventions import SINGLE_PHASE_FIGURES, Conventions, Listing, Plot, RoundTube, UsualLaw
 from reduction.sections.streams import SinglePhase, Stream, flow_mistakes, flow_roles
 from reduction.sections.tube import NONE, Angles, Count, HeatLoss, Position, Positions, Tube, along, within_length
 from reduction.sections.worksheet import (
@@ -45,6 +46,36 @@ class Coil(Tube):
     heat_loss: HeatLoss = NONE
     bulk_weight: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.5
     method: Literal["local", "arithmetic"] = "local"
+
+    conventions = Conventions(
+        columns=("Re", "De", "Pr", "h", "Nu", "dP", "f"),
+        figures=(
+            *SINGLE_PHASE_FIGURES,
+            RoundTube(
+                "Nu_ring",
+                "Re",
+                "The apparent Nusselt number round the tube; 90° is the coil's outer side. "
+                "Conduction in the wall flattens it.",
+                "Apparent Nu",
+            ),
+            Plot("Re", "ring_ratio", "The ratio of the outer side's apparent Nu to the inner side's.", log=False),
+            Listing(
+                "ring",
+                "ring_ratio",
+                ("Re", "ring_ratio", "ring_peak_angle", "h_outer", "UA"),
+                "The ring's ratio of outer to inner Nu and the angle of its peak, and the bath side.",
+            ),
+        ),
+        correlations="coils",
+        laws=(
+            UsualLaw(("Nu = C Re^m Pr^0.4 (a/R)^p", "Nu = C Re^m Pr^0.4")),
+            UsualLaw(("f = C Re^m (a/R)^p", "f = C Re^m")),
+        ),
+        ranking=("Re", "Nu", "f"),
+        wilson_flows=(("u", "m_water", "Re"),),
+        wilson_in_tube=True,
+        known_by=r"De|curvature_ratio|Nu_ring_\d+",
+    )
 
     @field_validator("stations", "ring_position")
     @classmethod

@@ -9,6 +9,7 @@ import numpy as np
 from reduction.arrays import Bools, Floats
 from reduction.fluids import Equilibrium, FluidSetting
 from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.conventions import TWO_PHASE_FIGURES, Conventions, Plot
 from reduction.sections.streams import USUAL_PRESSURE, WATER, BoilingFluid, Stream, flow_mistakes, flow_roles
 from reduction.sections.tube import DividedTube
 from reduction.sections.two_phase import VoidFraction, mean_density, momentum_volume
@@ -44,6 +45,15 @@ class Condensation(DividedTube):
     saturation_margin: Annotated[float, quantity("1 K", difference=True)] = Measured(1.0, 0.0)
     """An end this near to saturation counts as saturated: its temperature does not tell its enthalpy."""
     void_fraction: VoidFraction = "zivi"
+
+    conventions = Conventions(
+        columns=("G", "P_in", "h", "dP", "dP_friction"),
+        figures=(*TWO_PHASE_FIGURES, Plot("G", "dP_friction", "The frictional part of the pressure drop.", log=False)),
+        correlations="condensation",
+        laws=("Nu = C Re_eq^0.5 Pr^0.33",),
+        ranking=("G", "h", "dP", "P_in"),
+        known_by=r"Re_eq(_1)?",
+    )
 
     def roles(self) -> dict[str, Role]:
         return {

@@ -9,6 +9,7 @@ import numpy as np
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
 from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.conventions import SINGLE_PHASE_FIGURES, Conventions, UsualLaw
 from reduction.sections.streams import USUAL_PRESSURE, WATER, SinglePhase, Stream, flow_mistakes, flow_roles, has_flow
 from reduction.sections.tube import DividedTube
 from reduction.sections.worksheet import (
@@ -34,6 +35,15 @@ class DoublePipe(DividedTube):
     outer_pressure: Pressure = USUAL_PRESSURE
     inner_stream: Literal["hot", "cold"] = "hot"
     method: Literal["local", "arithmetic"] = "local"
+
+    conventions = Conventions(
+        columns=("Re", "Pr", "h", "Nu", "dP", "f"),
+        figures=SINGLE_PHASE_FIGURES,
+        correlations="tubes",
+        laws=(UsualLaw(("Nu = C Re^m Pr^{n}",), "Re >= 3000"), UsualLaw(("f = C Re^m",), "Re >= 3000")),
+        ranking=("Re", "Nu", "f"),
+        known_by=r"Re",
+    )
 
     @property
     def outer_stream(self) -> str:

@@ -12,6 +12,7 @@ from reduction.fluids import Fluid, FluidSetting
 from reduction.means import log_mean
 from reduction.sections.arrangements import Arrangement, correction_factor
 from reduction.sections.base import MethodText, Role
+from reduction.sections.conventions import Conventions, EachFlow, Plot
 from reduction.sections.streams import USUAL_PRESSURE, WATER, Stream, by_volume, flow_roles, has_flow
 from reduction.sections.tube import Count
 from reduction.sections.worksheet import (
@@ -85,6 +86,22 @@ class Exchanger(GuardedSection):
     shells: Count = 1
     correction_factor: Annotated[float, quantity("0.95"), AfterValidator(_at_most_one)] | None = None
     area: Area | None = None
+
+    conventions = Conventions(
+        columns=("m_hot", "m_cold", "LMTD", "UA", "U", "effectiveness", "NTU"),
+        figures=(
+            EachFlow(
+                (
+                    Plot("{flow}", "UA", "The overall conductance against {flow}.", log=False),
+                    Plot("{flow}", "dP{side}", "The stream's pressure drop against {flow}."),
+                )
+            ),
+            Plot("NTU", "effectiveness", "The effectiveness against the number of transfer units.", log=False),
+        ),
+        ranking=("m_hot", "UA", "dP_hot", "m_cold"),
+        wilson_flows=(("m_hot", "V_hot"), ("m_cold", "V_cold")),
+        known_by=r"UA",
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

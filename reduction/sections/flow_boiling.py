@@ -11,6 +11,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
 from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.conventions import TWO_PHASE_FIGURES, Conventions, RoundTube, UsualLaw
 from reduction.sections.streams import USUAL_PRESSURE, WATER, BoilingFluid, Stream, flow_roles, has_flow
 from reduction.sections.tube import NONE, Angles, HeatLoss, Positions, Tube, along, within_length
 from reduction.sections.two_phase import VoidFraction, mean_density, momentum_volume
@@ -45,6 +46,20 @@ class FlowBoiling(Tube):
     coolant: FluidSetting = WATER
     coolant_pressure: Pressure = USUAL_PRESSURE
     void_fraction: VoidFraction = "zivi"
+
+    conventions = Conventions(
+        columns=("G", "q", "P_in", "x_mean", "h", "dP"),
+        figures=(
+            *TWO_PHASE_FIGURES,
+            RoundTube(
+                "h_{middle}", "G", "The local coefficient round the tube at station {middle}, at some of the points."
+            ),
+        ),
+        correlations="boiling",
+        laws=(UsualLaw(("h = C G^m q^n x^p", "h = C G^m x^p", "h = C q^n x^p", "h = C x^p")),),
+        ranking=("G", "h", "dP", "P_in", "q", "x_mean"),
+        known_by=r"Bo|x_1",
+    )
 
     @field_validator("stations")
     @classmethod

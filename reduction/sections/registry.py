@@ -1,18 +1,23 @@
 """The kinds of test section by name: ours, and those that packages register under `heatrig.sections`."""
 
+import functools
+import re
+from collections.abc import Collection
 from importlib.metadata import EntryPoint, entry_points
 
 from reduction.sections.base import Section
+from reduction.sections.conventions import Conventions
 
 GROUP = "heatrig.sections"
 
+# A table that does not say its kind is held against these in turn, so the most special comes first.
 _BUILT_IN = {
-    "double-pipe": "double_pipe:DoublePipe",
-    "exchanger": "exchanger:Exchanger",
+    "air-cooled": "air_cooled:AirCooled",
+    "coil": "coil:Coil",
     "condensation": "condensation:Condensation",
     "flow-boiling": "flow_boiling:FlowBoiling",
-    "coil": "coil:Coil",
-    "air-cooled": "air_cooled:AirCooled",
+    "double-pipe": "double_pipe:DoublePipe",
+    "exchanger": "exchanger:Exchanger",
 }
 
 
@@ -30,3 +35,20 @@ def find_section(kind: str) -> type[Section]:
     if not (isinstance(section, type) and issubclass(section, Section)):
         raise TypeError(f'{entry.value}, registered as the section "{kind}", is not a subclass of Section')
     return section
+
+
+@functools.lru_cache(maxsize=64)
+def conventions_of(kind: str | None) -> Conventions:
+    """Empty ones for no kind, and for that of a package which is not installed here."""
+    try:
+        return find_section(kind).conventions if kind else Conventions()
+    except KeyError:
+        return Conventions()
+
+
+def guess_kind(columns: Collection[str]) -> str | None:
+    """The one of our kinds that a table's columns point to."""
+    for kind in _BUILT_IN:
+        if (mark := conventions_of(kind).known_by) and any(re.fullmatch(mark, name) for name in columns):
+            return kind
+    return None

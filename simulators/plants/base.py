@@ -79,7 +79,7 @@ class Steady:
 class Plant(ABC):
     """The forward model of a kind of test section, given that section's settings and the roles that are measured."""
 
-    LAW: ClassVar[dict[str, float]]
+    LAW: ClassVar[dict[str, float]] = {}
     """The constants and exponents of its laws, with their defaults."""
     TRUTH: ClassVar[dict[str, str]] = {"true_h": "W/m2K", "true_dP": "Pa"}
 

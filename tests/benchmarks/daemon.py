@@ -1,6 +1,6 @@
 """What a run survives, at full length.
 
-    python -m tests.benchmarks.daemon [kills week disk clock clients api prometheus]
+    python -m tests.benchmarks.daemon [kills week disk lock clock clients api prometheus]
 
 Linux only. `disk` mounts a small tmpfs and so needs root; `clock` needs Debian's faketime, and `prometheus` its
 prometheus. Every server is started here, on loopback.
@@ -11,6 +11,7 @@ import os
 import random
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -142,6 +143,29 @@ def disk(folder):
     print(f"full disk (announced early: {announced}): {held} scans waited in memory, {int(t[-1]) + 1 - len(t)} lost")
 
 
+def lock(folder, seconds=12):
+    """Another program holds the session's write lock, during a run in real time at one scan a second."""
+    with (
+        Simulation(parse_rig(BENCH)) as simulation,
+        Daemon(write_rig(folder, simulation.rig_text()), folder / "run.heatrig") as run,
+    ):
+        run.ready().more_scans(3)
+        with contextlib.closing(sqlite3.connect(run.session, isolation_level=None)) as browser:
+            browser.execute("BEGIN IMMEDIATE")
+            before = run.status()
+            time.sleep(seconds)
+            after = run.status()
+        wait_for(lambda: run.events("disk restored"))
+        said = [event["message"] for event in run.client.get("/events") if event["level"] != "info"]
+        run.stop()
+    t = stored_times(run.session)
+    print(f"locked for {seconds} s: t went on by {after['t'] - before['t']:.0f} s", end=", ")
+    print(f"and {after['scans'] - before['scans']} scans were counted as stored meanwhile")
+    due, late = round(t[-1]) + 1, 1e3 * abs(t - t.round()).max()
+    print(f"{due - len(t)} of {due} scans missed, and none more than {late:.0f} ms late")
+    print(*said, sep="\n")
+
+
 def clock(folder):
     """Across the end of summer time in Berlin, then an hour back, then a day ahead."""
     library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
@@ -248,7 +272,7 @@ def prometheus(folder):
 
 
 if __name__ == "__main__":
-    trials = {trial.__name__: trial for trial in (kills, week, disk, clock, clients, api, prometheus)}
+    trials = {trial.__name__: trial for trial in (kills, week, disk, lock, clock, clients, api, prometheus)}
     for name in sys.argv[1:] or trials:
         with tempfile.TemporaryDirectory() as scratch:
             trials[name](Path(scratch))

@@ -9,6 +9,7 @@ import tomllib
 from pathlib import Path
 
 from daq.cli.main import main
+from daq.pipeline.events import Kind
 from daq.rig import load_rig
 
 HERE = Path(__file__).parent
@@ -36,6 +37,10 @@ def keys_in_use():
         load_rig(path)
         found.update(keys_of(tomllib.loads(path.read_text(encoding="utf-8"))))
     return [f"rig {key}" for key in found]
+
+
+def event_kinds():
+    return [f"event {kind}" for kind in Kind]
 
 
 def run(*arguments):

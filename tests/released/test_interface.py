@@ -12,7 +12,7 @@ from daq.live.api.routes import build_api
 from drivers.registry import driver_names, find_driver
 from reduction.sections.registry import find_section, section_kinds
 from reduction.steady import Averaging
-from tests.released.pins import keys_in_use, table_columns
+from tests.released.pins import event_kinds, keys_in_use, table_columns
 
 
 def python_names():
@@ -50,7 +50,9 @@ def rig_file_keys():
 
 
 def present():
-    return sorted([*python_names(), *commands(), *routes(), *rig_file_keys(), *keys_in_use(), *table_columns()])
+    return sorted(
+        [*python_names(), *commands(), *routes(), *rig_file_keys(), *keys_in_use(), *table_columns(), *event_kinds()]
+    )
 
 
 def test_the_interface_is_the_promised_one():

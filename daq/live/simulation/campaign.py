@@ -12,8 +12,8 @@ from daq.rig import Rig
 from daq.rig.simulation import SimulationSettings
 from reduction.arrays import Floats
 from reduction.units import UnitError, parse_quantity
-from simulators.plants import PLANTS
 from simulators.plants.base import CAMPAIGN, Plant, PlantError, Steady, Step
+from simulators.plants.registry import find_plant
 
 _USUAL_LEAK_STEP = 3
 _REACHES = [0.75**n for n in range(16)]
@@ -66,7 +66,7 @@ class Campaign:
         return InputError(f"{self._rig.origin}: simulation.{key}: {message}")
 
     def _make_plant(self) -> Plant | None:
-        kind, law = PLANTS.get(self._rig.section_kind or ""), self._settings.law
+        kind, law = find_plant(self._rig.section_kind or ""), self._settings.law
         for name in law:
             if kind is None:
                 raise self._mistake("law", "this rig has no section whose plant could follow a law. Remove it.")

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.errors import InputError
-from daq.study.analysis.points import Origin, Points
+from daq.study.analysis.points import Origin, Points, unit_of
 from daq.study.analysis.sheet import Sheet
 from daq.tables import Cell
+from reduction import comparison
 from reduction.arrays import Bools, Floats
-from reduction.correlations import catalogue
 from reduction.correlations.base import Correlation
 from reduction.correlations.deviations import BANDS, Deviations, deviation
 
@@ -65,13 +65,24 @@ def _si_values(points: Points, notes: list[str]) -> dict[str, Floats]:
     return values
 
 
+def _own_values(points: Points, origin: Origin) -> dict[str, Floats]:
+    """What the section's own correlations use besides our usual columns, in SI."""
+    channels = origin.rig.roles if origin.rig else {}
+    values = {}
+    for name in (name for each in points.conventions.own_correlations for name in each.uses if name not in SI_UNITS):
+        column = points.columns.get(channels.get(name, name))
+        if column and (unit := unit_of(column)) and (found := points.si(column.name, unit)) is not None:
+            values[name] = found
+    return values
+
+
 def _names_for(points: Points, names: Sequence[str]) -> dict[Origin, list[str] | None]:
     """The names that suit each origin. A name that suits none is a mistake."""
     if not names:
         return dict.fromkeys(points.distinct_origins)
-    suited = {o: [n for n in names if n in catalogue.correlation_names(o.kind)] for o in points.distinct_origins}
+    suited = {o: [n for n in names if n in comparison.correlation_names(o.kind)] for o in points.distinct_origins}
     try:
-        catalogue.choose(points.origins[0].kind, [n for n in names if not any(n in own for own in suited.values())])
+        comparison.choose(points.origins[0].kind, [n for n in names if not any(n in own for own in suited.values())])
     except ValueError as error:
         raise InputError(f"--with: {error}") from None
     return dict(suited)
@@ -84,8 +95,8 @@ def compare_points(points: Points, names: Sequence[str] = ()) -> tuple[list[Comp
     suited = _names_for(points, [name.casefold() for name in names])
     for origin, chosen in points.split(points.origins.tolist()):
         section = origin.rig.section if origin.rig else None
-        values = _si_values(points.where(chosen), notes)
-        comparisons, lacking = catalogue.compare(origin.kind, section, values, suited[origin])
+        values = _own_values(points.where(chosen), origin) | _si_values(points.where(chosen), notes)
+        comparisons, lacking = comparison.compare(origin.kind, section, values, suited[origin])
         for each in comparisons:
             row, column = np.nonzero(each.measured > 0)
             arrays = (each.measured[row, column], each.predicted[row, column], each.in_range[row, column])
@@ -97,7 +108,7 @@ def compare_points(points: Points, names: Sequence[str] = ()) -> tuple[list[Comp
             left_out = ", ".join(name for name, own in lacking.items() if own == lack)
             cure = " (--rig)" if lack == "the rig file" else ""
             notes.append(f"{origin.path.name}: not compared with {left_out}, for want of {lack}{cure}.")
-        if origin.kind not in catalogue.FAMILIES:
+        if not comparison.correlation_names(origin.kind):
             kind = f"a section of kind {origin.kind}" if origin.kind else "points with no Re or other known group"
             notes.append(f"{origin.path.name}: there are no correlations for {kind}.")
     fields = ("rows", "stations", "measured", "predicted", "in_range")

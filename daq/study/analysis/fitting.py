@@ -15,33 +15,8 @@ from reduction.correlations.deviations import Deviations
 from reduction.fits.law import parse_law
 from reduction.fits.least_squares import Estimate, FitError, Labels
 from reduction.fits.power_law import ALL_TUBES, PowerLawFit, fit_power_law
+from reduction.sections.conventions import UsualLaw
 from reduction.spelling import listed
-
-TURBULENT = "Re >= 3000"
-
-
-@dataclass(frozen=True)
-class UsualLaw:
-    """`forms` are tried in turn, until one has only exponents that the points determine."""
-
-    forms: tuple[str, ...]
-    where: str | None = None
-
-
-USUAL_LAWS = {
-    "double-pipe": (UsualLaw(("Nu = C Re^m Pr^{n}",), TURBULENT), UsualLaw(("f = C Re^m",), TURBULENT)),
-    "coil": (
-        UsualLaw(("Nu = C Re^m Pr^0.4 (a/R)^p", "Nu = C Re^m Pr^0.4")),
-        UsualLaw(("f = C Re^m (a/R)^p", "f = C Re^m")),
-    ),
-    "condensation": (UsualLaw(("Nu = C Re_eq^0.5 Pr^0.33",)),),
-    "flow-boiling": (UsualLaw(("h = C G^m q^n x^p", "h = C G^m x^p", "h = C q^n x^p", "h = C x^p")),),
-    "air-cooled": (
-        UsualLaw(("Nu = B Re^a Pr^(1/3)",)),
-        UsualLaw(("h = alpha Re^beta",)),
-        UsualLaw(("Eu = a Re^-b",)),
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -117,15 +92,16 @@ def usual_fits(
     Unless `per_tube` is given, each tube has its own constant where the law has no factor that tells tubes apart.
     """
     fits, refusals = [], []
-    for usual in USUAL_LAWS.get(points.kind or "", ()):
+    for law in points.conventions.laws:
+        usual = UsualLaw((law,)) if isinstance(law, str) else law
         chosen = points.where(meets(points, usual.where)) if usual.where and "Re" in points else points
         reasons: list[str] = []
-        quantity = usual.forms[0].split()[0]
+        quantity = usual.forms[0].partition("=")[0].strip()
         if quantity not in points and f"{quantity}_1" not in points:
             refusals.append(f"No law of {quantity} is fitted, as the points have no {quantity}.")
             continue
         for form in usual.forms:
-            text = form.format(n=_prandtl_exponent(points))
+            text = form.replace("{n}", _prandtl_exponent(points))
             own_constants = "(a/R)" not in text if per_tube is None else per_tube
             try:
                 fit = fit_law(chosen, text, per_tube=own_constants, weighted=weighted, by_station=by_station)

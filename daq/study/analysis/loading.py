@@ -34,21 +34,6 @@ ALIASES = {
     "nusselt": "Nu",
     "a/r": "curvature_ratio",
 }
-_KIND_MARKS = {
-    "air-cooled": r"Eu|h_fin_corrected",
-    "coil": r"De|curvature_ratio|Nu_ring_\d+",
-    "condensation": r"Re_eq(_1)?",
-    "flow-boiling": r"Bo|x_1",
-    "double-pipe": r"Re",
-    "exchanger": r"UA",
-}
-
-
-def guess_kind(points: Points) -> str | None:
-    """The kind of section that a table's columns point to."""
-    return next(
-        (kind for kind, mark in _KIND_MARKS.items() if any(re.fullmatch(mark, n) for n in points.columns)), None
-    )
 
 
 def tube_names(paths: Sequence[Path]) -> list[str]:

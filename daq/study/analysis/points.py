@@ -14,6 +14,8 @@ from daq.errors import InputError
 from daq.tables import Column, find_column
 from reduction.arrays import Bools, Floats
 from reduction.fits.least_squares import Labels
+from reduction.sections.conventions import Conventions
+from reduction.sections.registry import conventions_of
 from reduction.spelling import suggest
 from reduction.units import Unit, UnitError, parse_unit
 
@@ -143,6 +145,11 @@ class Points:
         """The kind of section, if all points have the same."""
         kinds = {origin.kind for origin in self.distinct_origins}
         return kinds.pop() if len(kinds) == 1 else None
+
+    @cached_property
+    def conventions(self) -> Conventions:
+        """Those of their kind of section."""
+        return conventions_of(self.kind)
 
     @property
     def simulated(self) -> bool:

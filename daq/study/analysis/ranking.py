@@ -36,16 +36,6 @@ class Basis:
         return self.along == "Re" and self.heat == "Nu" and self.drop in ("f", "Eu")
 
 
-_USUAL = {
-    "double-pipe": Basis("Re", "Nu", "f"),
-    "coil": Basis("Re", "Nu", "f"),
-    "air-cooled": Basis("Re", "Nu", "Eu"),
-    "condensation": Basis("G", "h", "dP", ("P_in",)),
-    "flow-boiling": Basis("G", "h", "dP", ("P_in", "q", "x_mean")),
-    "exchanger": Basis("m_hot", "UA", "dP_hot", ("m_cold",)),
-}
-
-
 @dataclass(frozen=True)
 class Ranking:
     points: Points
@@ -63,18 +53,20 @@ class Ranking:
 def _basis(
     points: Points, along: str | None, heat: str | None, drop: str | None, match: Sequence[str], notes: list[str]
 ) -> Basis:
-    usual = _USUAL.get(points.kind or "")
-    if usual is None:
-        if not (along and heat):
-            raise InputError("These points are of no one known kind of section. Name --along, --heat and --drop.")
+    declared = points.conventions.ranking
+    if declared:
+        usual = Basis(declared[0], declared[1], declared[2], tuple(declared[3:]))
+    elif along and heat:
         usual = Basis(along, heat, "")
+    else:
+        raise InputError("These points are of no one known kind of section. Name --along, --heat and --drop.")
     basis = Basis(points.require(along or usual.along), points.require(heat or usual.heat), usual.drop)
     if drop:
         basis = replace(basis, drop=points.require(drop))
     elif basis.drop not in points:
         notes.append("There is no pressure drop to compare. If the points have one, name it with --drop.")
     # Another measure of the same flow stands in for the usual one. Along anything else, that flow must be equal too.
-    is_flow = _is_flow(points, basis.along) or (points.kind in _USUAL and basis.along == usual.along)
+    is_flow = _is_flow(points, basis.along) or (bool(declared) and basis.along == usual.along)
     same_stream = is_flow and basis.along not in usual.match
     conditions = usual.match if same_stream else (usual.along, *usual.match)
     held = [points.require(name) for name in match] or [name for name in conditions if name != basis.along]

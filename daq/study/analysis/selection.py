@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError
-from daq.study.analysis.loading import Warn, copy_column, guess_kind, read_points, tube_names
+from daq.study.analysis.loading import Warn, copy_column, read_points, tube_names
 from daq.study.analysis.points import SET_ASIDE, Points, join, unit_of
 from daq.tables import Column
 from daq.tables.logs import LogOptions
 from reduction.arrays import Bools
 from reduction.correlations.conditions import curvature
+from reduction.sections.registry import guess_kind, section_kinds
 from reduction.spelling import listed, suggest
 from reduction.units import UnitError, split_quantity
 
@@ -81,8 +82,6 @@ class Selection:
         return used
 
     def _check(self) -> None:
-        from reduction.sections.registry import section_kinds
-
         resolved = [path.resolve() for path in self.files]
         for path in self.files:
             if resolved.count(path.resolve()) > 1:
@@ -102,7 +101,7 @@ class Selection:
         groups = {name: points[name] for name in ("De", "Re") if name in points}
         if "curvature_ratio" not in points and (ratio := curvature(groups)) is not None:
             points = points.with_column(Column("curvature_ratio"), ratio)
-        kind = self.section or guess_kind(points)
+        kind = self.section or guess_kind(points.columns)
         known = {each: each if each.kind or each.rig else replace(each, kind=kind) for each in points.distinct_origins}
         for origin in known.values():
             if self.section and origin.kind != self.section:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from daq.study.analysis.loading import ALIASES
 from daq.study.analysis.points import Points, unit_of
 from reduction.arrays import Floats
-from reduction.correlations.catalogue import FAMILIES
+from reduction.comparison import family_of
 from reduction.correlations.conditions import station_names
 from reduction.fits.least_squares import Variable
 from reduction.model import Model
@@ -78,7 +78,7 @@ class Samples:
 
 
 def is_two_phase(points: Points) -> bool:
-    return points.kind in FAMILIES and FAMILIES[str(points.kind)].local
+    return family_of(points.kind).local
 
 
 def _columns(points: Points, name: str, by_station: bool) -> list[str]:

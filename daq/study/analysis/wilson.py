@@ -21,11 +21,6 @@ from reduction.fits.wilson import USUAL_EXPONENT, WilsonFit, WilsonSide, fit_wil
 
 HELD = 0.1
 """A flow that varies by less than this fraction counts as held."""
-_STREAMS = {
-    "exchanger": (("m_hot", "V_hot"), ("m_cold", "V_cold")),
-    "coil": (("u", "m_water", "Re"),),
-    "air-cooled": (("G", "Re"),),
-}
 
 
 @dataclass(frozen=True)
@@ -65,14 +60,15 @@ def _varies(points: Points, name: str) -> bool:
 
 def stream_flows(points: Points) -> list[str]:
     """The section's flows by their usual names; or, in a table with other names, its one or two columns of flow."""
-    found = (next((name for name in names if name in points), None) for names in _STREAMS.get(points.kind or "", ()))
+    streams = points.conventions.wilson_flows
+    found = (next((name for name in names if name in points), None) for names in streams)
     by_unit = [
         name
         for name in points.columns
         if not name.startswith(("U_", "sd_")) and any(points.si(name, like) is not None for like in ("kg/s", "m3/s"))
     ]
     return [name for name in found if name] or (
-        by_unit if points.kind in ("exchanger", None) and len(by_unit) < 3 else []
+        by_unit if (points.kind is None or len(streams) == 2) and len(by_unit) < 3 else []
     )
 
 
@@ -154,9 +150,9 @@ def wilson_sheet(plots: list[WilsonPlot]) -> Sheet:
 
 
 def _inner_area(plot: WilsonPlot) -> float | None:
-    """A coil's, whose inner side is the one that varies."""
+    """That of a tube whose inner side is the one that varies."""
     bore, length = plot.points.si("d_i", "m"), plot.points.si("L", "m")
-    if plot.points.kind != "coil" or bore is None or length is None or len(plot.fit.sides) > 1:
+    if not plot.points.conventions.wilson_in_tube or bore is None or length is None or len(plot.fit.sides) > 1:
         return None
     return float(math.pi * np.nanmedian(bore * length))
 

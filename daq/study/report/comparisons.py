@@ -13,7 +13,7 @@ from daq.study.report.notation import label
 from daq.study.report.plots import by_tube, parity_limits, parity_lines
 from daq.tables import Cell
 from reduction.arrays import Bools
-from reduction.correlations.bundles import KIM_BANDS
+from reduction.comparison import correlation_names, family_of
 
 MOST_PANELS = 6
 _HEADINGS = {
@@ -46,18 +46,19 @@ def _curves(points: Points, chosen: Bools, quantity: str, compared: Sequence[Com
         if inside.sum() > 1:
             layers.append(Line(x, np.where(inside, curve, np.nan), title, style))
         layers.append(Line(x, curve, title * bool(inside.sum() <= 1), style, "dotted"))
-    if points.kind == "air-cooled" and np.isfinite(y).any():
+    bands = [band for band in family_of(points.kind).bands if band.quantity == quantity]
+    if bands and np.isfinite(y).any():
         x = np.geomspace(Re[np.isfinite(y)].min(), Re[np.isfinite(y)].max(), 40)
-        bands = [band for band in KIM_BANDS if band.quantity == quantity]
         layers += [Area(x, *band.edges(x), band.title, style) for style, band in enumerate(bands, start=3)]
     return Panel("Re", "Nu / Pr^0.4" if scaled else label(quantity, SI_UNITS[quantity]), layers, "xy")
 
 
 def _curve_figures(points: Points, compared: Sequence[Compared]) -> Iterator[Block]:
     """Coils and bundles get a panel each, since their correlations depend on their shape."""
-    apart = points.kind != "double-pipe" and len(points.tube_names) > 1
+    family = family_of(points.kind)
+    apart = family.by_shape and len(points.tube_names) > 1
     groups = list(points.split(points.tubes.tolist()))[:MOST_PANELS] if apart else [("", np.ones(len(points), bool))]
-    banded = [band.quantity for band in KIM_BANDS if points.kind == "air-cooled"]
+    banded = [band.quantity for band in family.bands]
     for quantity in dict.fromkeys([*(each.quantity for each in compared), *banded]):
         values = points.si(quantity, SI_UNITS[quantity])
         if values is None or not ((values > 0) & (points["Re"] > 0)).any():
@@ -74,7 +75,7 @@ def _curve_figures(points: Points, compared: Sequence[Compared]) -> Iterator[Blo
 def _parity_figures(points: Points, compared: Sequence[Compared]) -> Iterator[Block]:
     for quantity in dict.fromkeys(each.quantity for each in compared):
         own = [each for each in compared if each.quantity == quantity and np.isfinite(each.predicted).any()]
-        own = [each for each in own if each.in_range.any() or points.kind != "double-pipe"]
+        own = [each for each in own if each.in_range.any() or not family_of(points.kind).by_regime]
         if not own:
             continue
         limits = parity_limits([values for each in own for values in (each.measured, each.predicted)], log=True)
@@ -144,7 +145,7 @@ def _findings(points: Points, compared: Sequence[Compared]) -> Iterator[str]:
 
 def correlations_part(points: Points, names: Sequence[str]) -> tuple[Part, list[str]]:
     """The part, and its findings for the summary."""
-    if points.kind == "exchanger":
+    if points.kind and not correlation_names(points.kind):
         return Part("Comparison with correlations", []), []
     compared, notes = compare_points(points, names)
     blocks: list[Block] = [*_curve_figures(points, compared)] if "Re" in points else []

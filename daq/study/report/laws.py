@@ -142,7 +142,8 @@ def fits_part(points: Points, laws: Sequence[str], weighted: bool, per_tube: boo
         fits = [fit_law(points, law, per_tube=bool(per_tube), weighted=weighted) for law in laws]
     else:
         fits, refusals = usual_fits(points, per_tube=per_tube, weighted=weighted)
-    plots, no_plots = _wilson_plots(points, weighted) if points.kind in ("coil", "exchanger") else ([], [])
+    with_wilson = points.conventions.wilson_flows and points.conventions.wilson_in_report
+    plots, no_plots = _wilson_plots(points, weighted) if with_wilson else ([], [])
     blocks: list[Block] = [Text([_INTERVALS])] if fits or plots else []
     blocks += [block for fit in fits for block in _fit_figure(points, fit)]
     blocks += [block for plot in plots[:MOST_WILSON_FIGURES] for block in _wilson_figure(plot, len(plots) > 1)]

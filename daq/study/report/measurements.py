@@ -19,21 +19,13 @@ from reduction.spelling import listed
 
 MOST_COLUMNS = 8
 MOST_SOURCES = 8
-KEY_COLUMNS = {
-    "double-pipe": ("Re", "Pr", "h", "Nu", "dP", "f"),
-    "coil": ("Re", "De", "Pr", "h", "Nu", "dP", "f"),
-    "condensation": ("G", "P_in", "h", "dP", "dP_friction"),
-    "flow-boiling": ("G", "q", "P_in", "x_mean", "h", "dP"),
-    "air-cooled": ("Re", "h", "h_fin_corrected", "Nu", "dP", "Eu"),
-    "exchanger": ("m_hot", "m_cold", "LMTD", "UA", "U", "effectiveness", "NTU"),
-}
 _BOOKKEEPING = re.compile(r"(U|sd)_.*|t_start|t_end|(first|last)_scan|spikes|settling_time|heat_balance|scans|windows")
 
 
 def key_columns(points: Points) -> list[str]:
     """The section's main results and the rig file's own; or, if the points have few of those, their first columns."""
     own = [name for origin in points.distinct_origins if origin.rig for name in origin.rig.model.own_results]
-    names = [name for name in (*KEY_COLUMNS.get(points.kind or "", ()), *own) if name in points]
+    names = [name for name in (*points.conventions.columns, *own) if name in points]
     if len(names) < 3:
         names += [name for name in points.columns if name in points and not _BOOKKEEPING.fullmatch(name)]
     distinct = {points[name].tobytes(): name for name in reversed(names)}.values()

@@ -1,7 +1,8 @@
-"""The figures that suit each kind of section."""
+"""The figures that a kind of section declares."""
 
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ from daq.tables import Column
 from daq.wording import unit_text
 from reduction.arrays import Floats
 from reduction.correlations.conditions import station_names
+from reduction.sections.conventions import AgainstQuality, AlongTube, EachFlow, Exhibit, Listing, Plot, RoundTube
 
 MOST_SETTINGS = 8
 
@@ -88,69 +90,30 @@ def _against_quality(points: Points) -> Iterator[Block]:
     yield Figure("h-x", caption + " Bars are 95 % uncertainties." * bool(with_bars), [panel])
 
 
-def _single_phase(points: Points) -> Iterator[Block]:
-    yield from _plain(points, "Re", "Nu", "The Nusselt number against the Reynolds number.")
-    yield from _plain(points, "Re", "f", "Darcy's friction factor against the Reynolds number.")
-    yield from _plain(points, "Re", "h", "The heat-transfer coefficient against the Reynolds number.")
-    yield from _along(points, "Re")
-
-
-def _coil(points: Points) -> Iterator[Block]:
-    yield from _single_phase(points)
-    caption = (
-        "The apparent Nusselt number round the tube; 90° is the coil's outer side. Conduction in the wall flattens it."
-    )
-    yield from _round(points, "Nu_ring", "Apparent Nu", "Re", caption)
-    yield from _plain(points, "Re", "ring_ratio", "The ratio of the outer side's apparent Nu to the inner side's.", "")
-    if "ring_ratio" in points:
-        sheet = sheet_of("ring", points, ["Re", "ring_ratio", "ring_peak_angle", "h_outer", "UA"], {})
-        yield Table(sheet, "The ring's ratio of outer to inner Nu and the angle of its peak, and the bath side.")
-
-
-def _two_phase(points: Points) -> Iterator[Block]:
-    yield from _against_quality(points)
-    yield from _plain(points, "G", "h", "The mean coefficient against the mass flux.", "")
-    yield from _plain(points, "G", "dP", "The whole pressure drop against the mass flux.", "")
-
-
-def _condensation(points: Points) -> Iterator[Block]:
-    yield from _two_phase(points)
-    yield from _plain(points, "G", "dP_friction", "The frictional part of the pressure drop.", "")
-
-
-def _boiling(points: Points) -> Iterator[Block]:
-    yield from _two_phase(points)
-    middle = (len(station_names(points.columns, "h")) + 1) // 2
-    caption = f"The local coefficient round the tube at station {middle}, at some of the points."
-    yield from _round(points, f"h_{middle}", label("h", points.unit("h_1")), "G", caption)
-
-
-def _air_cooled(points: Points) -> Iterator[Block]:
-    yield from _plain(points, "Re", "Nu", "The Nusselt number, with the fins' efficiency, against the Reynolds number.")
-    yield from _plain(points, "Re", "dP", "The air's pressure drop against the Reynolds number.")
-
-
-def _exchanger(points: Points) -> Iterator[Block]:
-    for flow in stream_flows(points):
-        yield from _plain(points, flow, "UA", f"The overall conductance against {flow}.", "")
-        yield from _plain(points, flow, "dP" + flow[1:], f"The stream's pressure drop against {flow}.")
-    yield from _plain(points, "NTU", "effectiveness", "The effectiveness against the number of transfer units.", "")
+def _exhibit(points: Points, wanted: Exhibit) -> Iterator[Block]:
+    match wanted:
+        case Plot(x, y, caption, log):
+            yield from _plain(points, x, y, caption, "xy" if log else "")
+        case EachFlow(plots):
+            for flow, plot in itertools.product(stream_flows(points), plots):
+                x, y, caption = (text.format(flow=flow, side=flow[1:]) for text in (plot.x, plot.y, plot.caption))
+                yield from _exhibit(points, Plot(x, y, caption, plot.log))
+        case AlongTube(by):
+            yield from _along(points, by)
+        case RoundTube(stem, by, caption, y_label):
+            middle = (len(station_names(points.columns, "h")) + 1) // 2
+            y_label = y_label or label("h", points.unit("h_1"))
+            yield from _round(points, stem.format(middle=middle), y_label, by, caption.format(middle=middle))
+        case AgainstQuality():
+            yield from _against_quality(points)
+        case Listing(name, needs, columns, caption) if needs in points:
+            yield Table(sheet_of(name, points, columns, {}), caption)
 
 
 def _any_columns(points: Points) -> Iterator[Block]:
     numbered = points.with_column(Column("point in order"), np.arange(1.0, len(points) + 1))
     for name in key_columns(points)[:4]:
         yield from _plain(numbered, "point in order", name, f"{symbol(name)} at each point.", "")
-
-
-_FIGURES: dict[str | None, Callable[[Points], Iterator[Block]]] = {
-    "double-pipe": _single_phase,
-    "coil": _coil,
-    "condensation": _condensation,
-    "flow-boiling": _boiling,
-    "air-cooled": _air_cooled,
-    "exchanger": _exchanger,
-}
 
 
 def _against_truth(points: Points) -> Iterator[str]:
@@ -161,6 +124,8 @@ def _against_truth(points: Points) -> Iterator[str]:
 
 
 def results_part(points: Points) -> Part:
-    blocks = list(_FIGURES.get(points.kind, _any_columns)(points)) or list(_any_columns(points))
+    blocks = [block for each in points.conventions.figures for block in _exhibit(points, each)] or list(
+        _any_columns(points)
+    )
     truths = list(_against_truth(points)) if points.simulated else []
     return Part("Results", [*blocks, *([Text(truths)] if truths else [])])

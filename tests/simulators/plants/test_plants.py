@@ -10,15 +10,15 @@ from CoolProp.CoolProp import PropsSI
 from daq.rig import load_rig
 from daq.tables import parse_header
 from reduction.units import parse_unit
-from simulators.plants import PLANTS
 from simulators.plants.base import Step
+from simulators.plants.registry import find_plant
 
 CASES = Path(__file__).parents[2] / "cases"
 
 
 def plant_of(example, **settings):
     rig = load_rig(example)
-    return PLANTS[rig.section_kind](dict(rig.section) | settings, rig.roles.keys(), {})
+    return find_plant(rig.section_kind)(dict(rig.section) | settings, rig.roles.keys(), {})
 
 
 def first_row(name):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reduction.correlations import correlation_names
+from reduction.comparison import correlation_names
 
 CASES = Path(__file__).parents[3] / "cases"
 

@@ -12,7 +12,7 @@ from pytest import approx
 from scipy.integrate import quad
 
 from daq.rig import load_rig
-from reduction.correlations import correlation_names, predict
+from reduction.comparison import correlation_names, predict
 
 
 def predictions(example, names=None, **values):

@@ -1,4 +1,4 @@
-"""Which correlations suit which kind of section, and their values for a block of points."""
+"""The correlations that a kind of section declares, and their values for a block of points."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,33 +8,12 @@ import numpy as np
 from reduction.arrays import Bools, Floats
 from reduction.correlations import conditions
 from reduction.correlations.base import Correlation
-from reduction.correlations.boiling import BOILING, GRADIENT
-from reduction.correlations.bundles import BUNDLES
-from reduction.correlations.coils import COILS
-from reduction.correlations.condensation import CONDENSATION
+from reduction.correlations.boiling import GRADIENT
 from reduction.correlations.conditions import Values, stations
-from reduction.correlations.tubes import TUBES
+from reduction.correlations.families import FAMILIES, Family
 from reduction.sections.base import Section
+from reduction.sections.registry import conventions_of
 from reduction.spelling import suggest
-
-
-@dataclass(frozen=True)
-class Family:
-    correlations: tuple[Correlation, ...]
-    conditions: conditions.Builder
-    local: bool = False
-    """Its h is predicted station by station."""
-    flow_needs: tuple[str, ...] = ()
-    """The conditions from which the state of a two-phase flow is found."""
-
-
-FAMILIES = {
-    "double-pipe": Family(TUBES, conditions.tube_conditions),
-    "coil": Family(COILS, conditions.coil_conditions),
-    "air-cooled": Family(BUNDLES, conditions.bundle_conditions),
-    "condensation": Family(CONDENSATION, conditions.condensation_conditions, True, ("G", "x", "P")),
-    "flow-boiling": Family(BOILING, conditions.boiling_conditions, True, ("G", "q", "x", "P")),
-}
 
 
 @dataclass(frozen=True)
@@ -60,6 +39,14 @@ class Prediction:
     in_range: Bools
 
 
+def family_of(section_kind: str | None) -> Family:
+    """The family that a kind of section names, or an empty one. ValueError if it names one that does not exist."""
+    name = conventions_of(section_kind).correlations
+    if name and name not in FAMILIES:
+        raise ValueError(f'The section "{section_kind}" asks for the correlations "{name}". {suggest(name, FAMILIES)}')
+    return FAMILIES[name] if name else Family()
+
+
 def correlation_names(section_kind: str | None) -> list[str]:
     """The correlations that suit a kind of section."""
     return [each.name for each in choose(section_kind, None)]
@@ -67,8 +54,8 @@ def correlation_names(section_kind: str | None) -> list[str]:
 
 def choose(section_kind: str | None, names: Iterable[str] | None) -> list[Correlation]:
     """The named correlations, or all. ValueError says what is wrong with a name."""
-    family = FAMILIES.get(section_kind or "")
-    known = {each.name: each for each in family.correlations} if family else {}
+    suited = (*family_of(section_kind).correlations, *conventions_of(section_kind).own_correlations)
+    known = {each.name: each for each in suited}
     chosen = list(known if names is None else dict.fromkeys(names))
     for name in chosen:
         if name not in known:
@@ -84,10 +71,11 @@ def compare(
     chosen = choose(section_kind, names)
     if not chosen or not values:
         return [], {}
-    family = FAMILIES[str(section_kind)]
+    family, own = family_of(section_kind), conventions_of(section_kind).own_correlations
     comparisons, lacking = [], {}
     with np.errstate(all="ignore"):
         found = family.conditions(section, values)
+        found = conditions.whole(values, *(name for each in own for name in each.uses)) | found
         path = conditions.boiling_path(values, found) if any(each.gives == GRADIENT for each in chosen) else {}
     for each in chosen:
         along = each.gives == GRADIENT
@@ -97,6 +85,8 @@ def compare(
         if measured is None and quantity in values:
             measured = values[quantity][:, None]
         missing = [quantity] if measured is None else each.lacks(path if along else found)
+        # Ours do without a limit that a bare table of Re and Nu cannot show. A plug-in's misspelt one must not.
+        missing = missing or [name for name in each.uses if each in own and name not in found]
         if measured is None or missing:
             lacking[each.name] = _in_words(missing, section, [n for n in family.flow_needs if n not in found])
             continue
