@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+from daq.gui.feeds import RecordedFeed
 from tests.daq.daemons import table, wait_for, write_rig
 from tests.test_manual import blocks
 
@@ -91,6 +92,7 @@ def test_its_plant_rehearses_it_with_a_true_h_and_a_live_comparison(installed, d
     wait_for(lambda: run.status()["points"] >= 2)
     assert [each["name"] for each in run.status()["headline"]] == ["h", "McAdams"]
     run.stop()
+    assert RecordedFeed(run.session).campaign.usual_axes() == ("Ra", "Nu")
     points = table(heatrig("export", run.session))
     rise = points["T_plate [degC]"] - points["T_air [degC]"]
     np.testing.assert_allclose(points["true_h [W/m2K]"], 1.42 * (rise / 0.1) ** 0.25, rtol=2e-3)

@@ -9,6 +9,7 @@ import numpy as np
 from daq.pipeline.point import Point
 from daq.rig import Rig
 from reduction.arrays import Floats
+from reduction.sections.conventions import Plot
 from reduction.units import Unit
 
 LOCAL = " (local)"
@@ -42,7 +43,8 @@ class PlottedPoints:
     def usual_axes(self) -> tuple[str, str]:
         """Nu against Re, h against quality, or the like."""
         choices, roles = self.choices(), self.rig.roles if self.rig else {}
-        for x, y in _USUAL_AXES:
+        declared = self.rig.section.conventions.figures if self.rig and self.rig.section else ()
+        for x, y in (*_USUAL_AXES, *((each.x, each.y) for each in declared if isinstance(each, Plot))):
             if roles.get(x, x) in choices and y in choices:
                 return roles.get(x, x), y
         return POINT, next(iter([*(self.rig.headline if self.rig else ()), *choices[1:]]), POINT)
