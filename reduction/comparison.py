@@ -40,10 +40,8 @@ class Prediction:
 
 
 def family_of(section_kind: str | None) -> Family:
-    """The family that a kind of section names, or an empty one. ValueError if it names one that does not exist."""
+    """The family that a kind of section names, or an empty one."""
     name = conventions_of(section_kind).correlations
-    if name and name not in FAMILIES:
-        raise ValueError(f'The section "{section_kind}" asks for the correlations "{name}". {suggest(name, FAMILIES)}')
     return FAMILIES[name] if name else Family()
 
 

@@ -8,6 +8,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from daq.gui.feeds import RecordedFeed
+from reduction import Conventions, correlation
 from tests.daq.daemons import table, wait_for, write_rig
 from tests.test_manual import blocks
 
@@ -134,3 +135,26 @@ def test_another_packages_log_format_is_recognised(installed, heatrig, tmp_path)
     log = tmp_path / "log.bin"
     log.write_bytes(b"RIG1" + struct.pack("<4d", 0, 20.5, 2, 21.0))
     assert table(heatrig("convert", log))[["t [s]", "T [degC]"]].to_numpy().tolist() == [[0, 20.5], [2, 21]]
+
+
+def test_the_table_of_a_kind_whose_package_is_broken_can_still_be_fitted(install, heatrig, tmp_path, caplog):
+    install("import a_library_that_is_missing", sections={"duct": "Duct"})
+    points = tmp_path / "points.csv"
+    points.write_text("section,x,y\nduct,1,2\nduct,2,8\nduct,4,32\n", encoding="ascii")
+    assert list(table(heatrig("fit", points, "--law", "y = C x^m"))["value"]) == pytest.approx([2, 2])
+    assert "a_library_that_is_missing" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        ({"laws": "Nu = C Ra^m"}, "must be a tuple"),
+        ({"wilson_flows": ("m_hot", "m_cold")}, "a tuple for each stream"),
+        ({"correlations": "tube"}, "names a family"),
+        ({"ranking": ("Re", "Nu")}, "at least three"),
+        ({"own_correlations": (correlation("Mine", "Sh", "", "")(lambda Re: 1.0),)}, "must give one of"),
+    ],
+)
+def test_a_mistake_in_the_conventions_is_named_where_it_is_made(wrong, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        Conventions(**wrong)

@@ -12,7 +12,7 @@ def act(run: str, kind: str, **fields: Any) -> None:
 
     with Client(run) as client:
         for event in client.act(kind, **fields):
-            say(f"Noted at t = {event['t']:g} s." if kind == "note" else event["message"])
+            say(f"Noted at t = {event['t']:g} s." if event["kind"] == "note" else event["message"])
 
 
 def assignment(text: str, example: str) -> tuple[str, str]:

@@ -6,6 +6,7 @@ import logging.handlers
 import math
 import os
 import queue
+import shutil
 import sys
 import threading
 import traceback
@@ -39,6 +40,13 @@ class _Redacting(logging.Formatter):
 
 
 class _File(logging.handlers.RotatingFileHandler):
+    def doRollover(self) -> None:
+        """By copying, since Windows renames no file that a viewer has open."""
+        with contextlib.suppress(OSError):
+            shutil.copyfile(self.baseFilename, f"{self.baseFilename}.1")
+        if self.stream:
+            self.stream.truncate(0)
+
     def handleError(self, record: logging.LogRecord) -> None:
         """A full disk is reported as an event. Python would print a traceback for every line that is lost."""
 
@@ -57,7 +65,7 @@ class DaemonLog(logging.Handler):
         """Begin the file, with what has waited. Until now the run could fail, and then must leave nothing behind."""
         handler: logging.Handler
         if _is_standard_error(path):
-            # The events reach it as plain lines already, and a file that a shell has opened cannot be rotated.
+            # The events reach it as plain lines already, and its size is the business of whoever opened it.
             handler = logging.StreamHandler()
             handler.setLevel(logging.WARNING)
         else:

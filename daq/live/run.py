@@ -140,7 +140,10 @@ class Run:
             self._serve_requests(0.0)
 
     def submit(self, action: Action) -> list[Event]:
-        """Have an action recorded and carried out between two scans. Returns the events that it caused."""
+        """Have an action recorded and carried out between two scans.
+
+        Returns the events that it caused, and a warning after them if they could not be stored yet.
+        """
         answer: Future[list[Event]] = Future()
         self._requests.put((action, answer))
         try:
@@ -149,8 +152,12 @@ class Run:
             if answer.cancel():
                 raise HeatrigError("The run is ending or held up, and did not take this action.") from None
             events = answer.result()
-        self._recorder.writer.wait_until_stored(_STORING_TIME)
-        return events
+        writer, now = self._recorder.writer, self._recorder.now
+        if writer.wait_until_stored(_STORING_TIME):
+            return events
+        cause = trouble.cause if (trouble := writer.trouble) else "the disk is busy"
+        caveat = News(Kind.WARNING, "warning", f"It waits in memory, and is not in the session yet: {cause}.")
+        return [*events, caveat.at(self._recorder.next_scan, now.t, now.text)]
 
     def stop(self) -> None:
         """End the run after the present scan. Safe in a signal handler."""

@@ -11,7 +11,7 @@ from reduction.arrays import Floats
 from reduction.channels import Channel
 from reduction.sensing import Calibrated
 from reduction.sensors.signals import Direct
-from reduction.spelling import listed, nearest
+from reduction.spelling import did_you_mean, listed
 from reduction.units import Unit, UnitError, kind_of, parse_unit
 
 _EXPORT_MARKS = ({"calibrated_scan"}, {"t_start", "scans", "spikes"})
@@ -180,4 +180,4 @@ def _near_misses(rig: Rig, binding: Binding, columns: Sequence[Column]) -> list[
     used = {index for index, _ in (*binding.raw.values(), *binding.given.values())}
     spare = [column.name for index, column in enumerate(columns) if index not in used]
     wanted = [column for name in binding.absent if (column := rig.channels[name].column)][:10]
-    return [f'There is no column "{name}". Did you mean "{near}"?' for name in wanted if (near := nearest(name, spare))]
+    return [f'There is no column "{name}". {hint}' for name in wanted if (hint := did_you_mean(name, spare))]

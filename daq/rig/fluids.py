@@ -5,7 +5,7 @@ from typing import Any
 from daq.rig.files import Attachments
 from daq.rig.keys import AlreadyReported, Keys
 from reduction.fluids import Fluid, get_fluid
-from reduction.spelling import nearest
+from reduction.spelling import did_you_mean
 
 MAX_FLUIDS = 30
 
@@ -46,8 +46,8 @@ class Fluids:
         try:
             self._add(name, name)
         except ValueError:
-            if near := nearest(name, self._declared):
-                raise ValueError(f'"{name}" is not a fluid. Did you mean "{near}"?') from None
+            if hint := did_you_mean(name, self._declared):
+                raise ValueError(f'"{name}" is not a fluid. {hint}') from None
             raise
 
     def read(self, value: object) -> Fluid:

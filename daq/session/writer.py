@@ -160,12 +160,13 @@ class SessionWriter:
         """Have the writer's thread commit, for a caller who must not wait."""
         self._wanted.set()
 
-    def wait_until_stored(self, seconds: float) -> None:
-        """Wait for what has been added so far, for this long at most, and not at all while there is trouble."""
+    def wait_until_stored(self, seconds: float) -> bool:
+        """Whether all that has been added so far is stored within this time. Trouble ends the wait at once."""
         self.commit_soon()
         with self._backlog_guard:
             rows = self._offered_rows
             self._backlog_guard.wait_for(lambda: self._stored_rows >= rows or self.trouble, seconds)
+            return self._stored_rows >= rows
 
     def commit(self) -> None:
         """Commit now, for a caller who can wait. Raises HeatrigError if the file refuses."""

@@ -1,11 +1,13 @@
 """How the points of a kind of section are usually studied and shown. These are only data; `daq.study` acts on them."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 if TYPE_CHECKING:
     from reduction.correlations.base import Correlation
 
+FamilyName = Literal["tubes", "coils", "bundles", "condensation", "boiling"]
+"""The keys of `reduction.correlations.families.FAMILIES`, which takes too long to import here."""
 _COMPARABLE = ("h", "Nu", "f", "Eu")
 
 
@@ -87,7 +89,7 @@ class Conventions:
     """Those of the report's table of points."""
     figures: tuple[Exhibit, ...] = ()
     """The report's results."""
-    correlations: str | None = None
+    correlations: FamilyName | None = None
     """One of heatrig's families of correlations, such as "tubes"."""
     own_correlations: "tuple[Correlation, ...]" = ()
     """Further ones, whose arguments are results and roles."""
@@ -109,6 +111,8 @@ class Conventions:
                 raise TypeError(f"Conventions: `{name}` must be a tuple. Write a single entry with a comma after it.")
         if any(isinstance(names, str) for names in self.wilson_flows):
             raise TypeError('Conventions: `wilson_flows` has a tuple for each stream, like (("m_hot",), ("m_cold",)).')
+        if self.correlations not in (None, *get_args(FamilyName)):
+            raise ValueError('Conventions: `correlations` names a family, like "tubes".')
         if 0 < len(self.ranking) < 3:
             raise ValueError('Conventions: `ranking` names at least three columns, like ("Re", "Nu", "f").')
         for each in self.own_correlations:

@@ -1,6 +1,7 @@
 """Keeps an error in a section's own code to the rows that cause it."""
 
 import logging
+import traceback
 from collections.abc import Mapping, Set
 
 import numpy as np
@@ -20,15 +21,16 @@ class IsolatedSection:
 
     def __init__(self, section: Section) -> None:
         self._section = section
-        self._logged: set[type[Exception]] = set()
+        self._logged: set[object] = set()
 
     def reduce(self, values: Mapping[str, Floats], size: int, excluded: Set[str]) -> Results:
         """As `Section.reduce`, with the values of `size` rows by role."""
         try:
             return self._section.reduce(Readings(values, size, excluded))
         except Exception as error:
-            if type(error) not in self._logged:
-                self._logged.add(type(error))
+            frame, line = list(traceback.walk_tb(error.__traceback__))[-1]
+            if (source := (type(error), frame.f_code, line)) not in self._logged:
+                self._logged.add(source)
                 logger.exception("The section %s failed", type(self._section).__name__)
             if size <= 1:
                 empty = {name: np.full(size, np.nan) for name in self._section.outputs(values.keys())}

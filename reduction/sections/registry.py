@@ -1,12 +1,15 @@
 """The kinds of test section by name: ours, and those that packages register under `heatrig.sections`."""
 
 import functools
+import logging
 import re
 from collections.abc import Collection
 from importlib.metadata import EntryPoint, entry_points
 
 from reduction.sections.base import Section
 from reduction.sections.conventions import Conventions
+
+logger = logging.getLogger(__name__)
 
 GROUP = "heatrig.sections"
 
@@ -39,10 +42,13 @@ def find_section(kind: str) -> type[Section]:
 
 @functools.lru_cache(maxsize=64)
 def conventions_of(kind: str | None) -> Conventions:
-    """Empty ones for no kind, and for that of a package which is not installed here."""
+    """Empty ones for no kind, and for that of a package which is absent or broken: its tables can still be studied."""
+    if kind is None or (kind not in _BUILT_IN and kind not in section_kinds()):
+        return Conventions()
     try:
-        return find_section(kind).conventions if kind else Conventions()
-    except KeyError:
+        return find_section(kind).conventions
+    except Exception:
+        logger.exception('The section "%s" cannot be loaded, so its usual laws and correlations are not known', kind)
         return Conventions()
 
 

@@ -62,7 +62,7 @@ class LiveFeed(Feed):
 
     def act(self, kind: str, **fields: Any) -> str:
         events = Client(self._target, self._token).act(kind, **fields)
-        return "Noted." if kind == "note" else " ".join(event["message"] for event in events)
+        return " ".join("Noted." if event["kind"] == Kind.NOTE else event["message"] for event in events)
 
     def reject(self, point: Point, reason: str) -> str:
         return self.act("reject", t_start=point.t_start, t_end=point.t_end, reason=reason)

@@ -89,7 +89,10 @@ class Station:
             try:
                 job.readings = job.work()
             except DriverError as error:
-                job.error = error if error.fault in tuple(Fault) else DriverError(str(error))
+                fault = getattr(error, "fault", None)
+                job.error = DriverError(
+                    _text(error), next((each for each in Fault if each == fault), Fault.DEVICE_ERROR)
+                )
             except BaseException as error:  # a faulty driver must not take the other instruments' scans with it
                 logger.exception("The driver of %s failed", self.instrument.name)
                 job.error = DriverError(f"its driver failed: {error!r}")
@@ -102,7 +105,7 @@ class Station:
 
     def _connect(self) -> None:
         self.driver.close()
-        self.identity = str(self.driver.connect() or "")
+        self.identity = _text(self.driver.connect() or "")
 
     def _read(self) -> list[Reading]:
         readings = self.driver.read()
@@ -131,7 +134,7 @@ class Station:
         name = self.instrument.name
         for notices in (self.driver.notices, self._notices):
             while notices:
-                self.news.append(News(Kind.INSTRUMENT_NOTICE, "warning", f"{name}: {notices.pop(0)}", name))
+                self.news.append(News(Kind.INSTRUMENT_NOTICE, "warning", f"{name}: {_text(notices.pop(0))}", name))
         if job.error:
             self._fail(job.error)
             self._failures += 1
@@ -160,3 +163,8 @@ class Station:
         if self._announced and self._successes >= GOOD_SCANS_TO_RECOVER:
             self._announced, name = False, self.instrument.name
             self.news.append(News(Kind.INSTRUMENT_REGAINED, "info", f"{name} answers again ({self.identity}).", name))
+
+
+def _text(said: object) -> str:
+    """What a driver says, without the stand-ins for undecodable bytes, which no table or webhook can carry."""
+    return str(said).encode(errors="backslashreplace").decode()

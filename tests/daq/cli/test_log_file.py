@@ -8,7 +8,9 @@ from daq.cli.log_file import MAX_BYTES, daemon_log
 logger = logging.getLogger("daq.test")
 
 
-def test_it_stays_within_its_bound_and_keeps_the_latest_lines(tmp_path):
+def test_it_stays_within_its_bound_and_keeps_the_latest_lines(tmp_path, mocker):
+    for name in ("os.rename", "os.replace"):  # as on Windows, while a viewer has the log open
+        mocker.patch(name, side_effect=PermissionError)
     with daemon_log([]) as log:
         log.write_to(tmp_path / "run.log")
         for number in range(500):

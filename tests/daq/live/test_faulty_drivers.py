@@ -25,11 +25,22 @@ def test_a_value_that_is_no_reading_is_a_fault_and_the_run_goes_on(daemon, heatr
     assert list(raw["faults"].dropna()) == ["T: device error"] * 9 + ["T: no data", "T: overload"]
 
 
-@pytest.mark.parametrize("failure", ["1 / 0", "sys.exit(3)", "throw(DriverError('odd', 'no such fault'))"])
+@pytest.mark.parametrize(
+    "failure",
+    [
+        "1 / 0",
+        "sys.exit(3)",
+        "throw(DriverError('odd', 'no such fault'))",
+        "throw(DriverError.__new__(DriverError))",
+        "throw(DriverError(chr(0xDCFF)))",
+    ],
+)
 def test_a_driver_that_raises_is_lost_and_found_again(daemon, scripted, session, failure):
     run = daemon(scripted(20, failure, 21), session)
     wait_for(lambda: run.events("instrument regained"), limit=30)
     assert [each["value"] for each in run.client.get("/channels")] == [21]
+    run.stop()
+    assert "instrument lost" in list(read_session(session, "events")["kind"])
 
 
 def test_a_run_that_dies_is_not_stored_as_clean_and_resumes(heatrig, rig, session, mocker):

@@ -44,7 +44,8 @@ def test_another_programs_lock_stops_no_scan_and_is_named(daemon, heatrig, scrip
         status = wait_for(lambda: (status := run.status())["faults"] and status)
         assert status["faults"] == ["The session cannot be written: another program has locked it"]
         wait_for(lambda: run.status()["t"] > status["t"] + 1)
-        assert run.client.act("note", text="while it is locked")
+        noted = heatrig("note", session, "while it is locked")
+        assert "not in the session yet: another program has locked it" in noted.err
         assert run.status()["scans"] == in_the_file()
         (alarm,) = run.events("session locked")
         assert (alarm["level"], "Close it in that program" in alarm["message"]) == ("alarm", True)
