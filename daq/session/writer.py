@@ -110,8 +110,9 @@ class SessionWriter:
         self._refusal: Trouble | None = None
         self._busy_since = math.inf
         self._unsynced = self._closing = False
-        self._backlog_guard = threading.Condition()
+        self._backlog_guard = threading.Lock()
         """Never held while the disk is used."""
+        self._worked = threading.Condition()
         self._database_guard = threading.Lock()
         self._wanted = threading.Event()
         try:
@@ -163,10 +164,10 @@ class SessionWriter:
     def wait_until_stored(self, seconds: float) -> bool:
         """Whether all that has been added so far is stored within this time. Trouble ends the wait at once."""
         self.commit_soon()
-        with self._backlog_guard:
-            rows = self._offered_rows
-            self._backlog_guard.wait_for(lambda: self._stored_rows >= rows or self.trouble, seconds)
-            return self._stored_rows >= rows
+        rows = self._offered_rows
+        with self._worked:
+            self._worked.wait_for(lambda: self._stored_rows >= rows or self.trouble, seconds)
+        return self._stored_rows >= rows
 
     def commit(self) -> None:
         """Commit now, for a caller who can wait. Raises HeatrigError if the file refuses."""
@@ -251,6 +252,8 @@ class SessionWriter:
                 if now >= measure_at:
                     self.free_space, measure_at = free_space(self.path), now + _SPACE_PERIOD
                 self._busy_since = math.inf
+            with self._worked:
+                self._worked.notify_all()
 
     def _commit(self) -> None:
         with self._backlog_guard:
@@ -281,7 +284,6 @@ class SessionWriter:
             self._backlog_bytes -= size
             self._stored_rows += len(rows)
             self.scans, self.points, self._refusal = scans, points, None
-            self._backlog_guard.notify_all()
 
     def _sync(self) -> None:
         if not self._unsynced:

@@ -35,7 +35,7 @@ def with_pymeasure(path):
     return time.perf_counter() - began
 
 
-def with_heatrig(path, block):
+def with_heatrig(path, block, commit=SessionWriter.commit):
     """The time includes the syncs, and closing the file."""
     whole = Scans(0, readings())
     blocks = [whole.part(start, start + block) for start in range(0, SCANS, block)]
@@ -44,15 +44,21 @@ def with_heatrig(path, block):
     with contextlib.closing(SessionWriter(path)) as writer:
         for scans in blocks:
             writer.add_scans(scans)
-            writer.commit()
+            commit(writer)
     assert writer.scans == SCANS
     return time.perf_counter() - began
 
 
 def store(folder):
     theirs = min(with_pymeasure(folder / f"{attempt}.csv") for attempt in range(3))
-    for work, block in (("one commit a scan", 1), ("in blocks of 1,000", 1000)):
-        ours = min(with_heatrig(folder / f"{block}-{attempt}.heatrig", block) for attempt in range(3))
+    for number, (work, *way) in enumerate(
+        (
+            ("scan by scan, as a run does", 1, SessionWriter.commit_soon),
+            ("one commit a scan", 1),
+            ("in blocks of 1,000", 1000),
+        )
+    ):
+        ours = min(with_heatrig(folder / f"{number}-{attempt}.heatrig", *way) for attempt in range(3))
         each = [f"{seconds / SCANS * 1e6:.1f} us a scan" for seconds in (theirs, ours)]
         yield f"Store 40 channels, {work}", *each, f"{theirs / ours:.1f} times as fast"
 
