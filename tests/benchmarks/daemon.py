@@ -28,7 +28,7 @@ from daq.live.api.client import Client
 from daq.live.simulation.simulation import Simulation
 from daq.pipeline.actions import Entry
 from daq.rig import parse_rig
-from daq.session.journal import open_journal
+from daq.session.opening import open_journal
 from daq.session.reader import open_session
 from daq.session.replay import Replay
 from tests.daq.daemons import BENCH, Daemon, wait_for, write_rig

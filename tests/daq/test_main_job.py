@@ -10,7 +10,7 @@ import pytest
 
 from daq.cli.main import main
 from daq.rig import example_text
-from daq.session.journal import open_journal
+from daq.session.opening import open_journal
 from daq.session.reader import open_session
 from daq.session.replay import Replay
 from tests.daq.daemons import table, write_rig

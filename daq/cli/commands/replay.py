@@ -32,7 +32,8 @@ def command(
     from daq.cli.terminal import show_points
     from daq.rig import load_rig
     from daq.session.export import check_destination, write_points
-    from daq.session.journal import LARGE_BLOCK, open_journal
+    from daq.session.journal import LARGE_BLOCK
+    from daq.session.opening import open_journal
     from daq.session.replay import Replay, new_session
     from daq.tables import refuse_overwrite
     from daq.wording import count

@@ -16,7 +16,7 @@ from daq.pipeline.channels import Calibrator
 from daq.pipeline.scans import Scans
 from daq.pipeline.wiring import instrument_columns, wire
 from daq.rig import Rig
-from daq.session.journal import open_journal
+from daq.session.opening import open_journal
 from daq.tables.logs import LogOptions
 from reduction.arrays import Floats
 

@@ -13,7 +13,7 @@ from daq.gui.start import StartPage
 from daq.gui.theme import DARK
 from daq.live.monitor import Monitor
 from daq.live.snapshot import Health
-from daq.session.journal import open_journal
+from daq.session.opening import open_journal
 from daq.session.replay import Replay
 from tests.daq.daemons import BENCH, table, write_rig
 
