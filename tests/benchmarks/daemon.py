@@ -171,7 +171,8 @@ def clock(folder):
     library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
     setting = folder / "faketime"
     setting.write_text(f"{1_792_890_000 - 12 - time.time():+.0f}")
-    faked = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(setting), "FAKETIME_NO_CACHE": "1"}
+    # With no cache at all, libfaketime is not safe among threads, and the clocks that it should leave alone jump too.
+    faked = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(setting), "FAKETIME_CACHE_DURATION": "1"}
     env = os.environ | faked | {"FAKETIME_DONT_FAKE_MONOTONIC": "1", "TZ": "Europe/Berlin"}
     with (
         Simulation(parse_rig(BENCH.replace('"1 s"', '"0.5 s"'))) as simulation,
