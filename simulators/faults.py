@@ -1,19 +1,21 @@
-"""Faults of simulated instruments, by script on the virtual clock or by seeded chance."""
+"""Faults of simulated instruments and sensors, by script on the virtual clock or by seeded chance."""
 
 import math
 import random
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 WIRE_FAULTS = ("late", "split", "cut", "garbage", "echo", "silent", "drop", "power", "digit")
 SENSOR_FAULTS = ("open", "overrange", "frozen")
+READING_FAULTS = {"loose": "40%", "swap": "T_wall_2", "offset": "1K", "gain": "-8%"}
+"""Faults that leave a believable reading, each with an example of its value. They act before the instrument does."""
 RANDOM = "random"
 """Any wire fault but `digit`, which a protocol without a checksum cannot show."""
 
 _TIME = r"\d+(?:\.\d+)? ?(?:s|min|h)?"
 _SYNTAX = re.compile(
-    rf"(?P<instrument>[^:]+):(?:(?P<key>[^:]+):)?(?P<kind>[a-z]+)(?:=(?P<delay>{_TIME}))?"
+    rf"(?P<instrument>[^:]+):(?:(?P<key>[^:]+):)?(?P<kind>[a-z]+)(?:=(?P<value>[^@~:]+))?"
     rf"(?:@(?P<start>{_TIME})(?:\+(?P<duration>{_TIME}))?)?(?:~(?P<chance>\d*\.?\d+%?))?"
 )
 _SECONDS = {"": 1, "s": 1, "min": 60, "h": 3600}
@@ -23,6 +25,7 @@ _PAUSE_IN_SPLIT = 0.005
 @dataclass(frozen=True)
 class Fault:
     instrument: str
+    """The name before the first colon. Until the rig has been consulted, it may be that of a channel."""
     kind: str
     key: str | None = None
     """The input that a sensor fault strikes. None is all of them."""
@@ -34,30 +37,61 @@ class Fault:
     delay: float | None = None
     """Real seconds by which a late reply, or the rest of a split one, is held up. Without it a late reply waits for
     the next request, which makes it later than any time limit."""
+    value: str = ""
+    """The size of a reading fault, or the other channel of a swap, as it was written."""
+
+    def holds_at(self, time: float) -> bool:
+        return self.start <= time and (self.duration is None or time < self.start + self.duration)
 
 
 def parse_fault(text: str) -> Fault:
-    """Read INSTRUMENT[:INPUT]:KIND[=DELAY][@START[+DURATION]][~CHANCE]. Raises ValueError with the cure."""
+    """Read NAME[:INPUT]:KIND[=VALUE][@START[+DURATION]][~CHANCE]. Raises ValueError with the cure."""
     parts = _SYNTAX.fullmatch(text.strip())
     if parts is None:
         raise ValueError(
-            f'"{text}" is no fault. Write it like "logger:drop@600+60", "logger:101:open@5min" or "meter:garbage~2%".'
+            f'"{text}" is no fault. Write it like "logger:drop@600+60", "T_wall_1:loose=40%@5min" or '
+            '"meter:garbage~2%".'
         )
-    kind = parts["kind"]
-    if kind not in (*WIRE_FAULTS, *SENSOR_FAULTS, RANDOM):
-        raise ValueError(f'"{kind}" is no kind of fault. Use {", ".join(WIRE_FAULTS + SENSOR_FAULTS)} or {RANDOM}.')
+    kind, kinds = parts["kind"], (*WIRE_FAULTS, *SENSOR_FAULTS, *READING_FAULTS)
+    if kind not in (*kinds, RANDOM):
+        raise ValueError(f'"{kind}" is no kind of fault. Use {", ".join(kinds)} or {RANDOM}.')
+    once = parts["start"] and not parts["chance"] and kind in (*WIRE_FAULTS, RANDOM)
+    duration = _seconds(parts["duration"]) if parts["duration"] else None if once else math.inf
+    fault = Fault(parts["instrument"], kind, parts["key"], _seconds(parts["start"] or "0"), duration)
+    if kind in READING_FAULTS:
+        return replace(fault, value=_reading_value(parts))
     if parts["key"] and kind not in SENSOR_FAULTS:
         raise ValueError(f'"{kind}" strikes a whole instrument. Leave out ":{parts["key"]}".')
-    if parts["delay"] and kind not in ("late", "split"):
-        raise ValueError(f'Only "late" and "split" have a delay. Leave out "={parts["delay"]}".')
-    written = parts["chance"] or "1"
+    return replace(fault, chance=_chance(parts["chance"] or "1"), delay=_delay(kind, parts["value"]))
+
+
+def _reading_value(parts: re.Match[str]) -> str:
+    kind, value = parts["kind"], (parts["value"] or "").strip()
+    example = f"{kind}={READING_FAULTS[kind]}"
+    if parts["key"]:
+        raise ValueError(f'"{kind}" strikes a channel. Name the channel alone, like "T_wall_1:{example}".')
+    if not value:
+        raise ValueError(f'"{kind}" needs a value. Write it like "{parts["instrument"]}:{example}".')
+    if parts["chance"]:
+        raise ValueError(f'"{kind}" does not strike by chance. Leave out "~{parts["chance"]}".')
+    return value
+
+
+def _chance(written: str) -> float:
     chance = float(written.rstrip("%")) / (100 if written.endswith("%") else 1)
     if chance > 1:
         raise ValueError(f'"~{written}" is no chance. Write it like "~0.02" or "~2%".')
-    once = parts["start"] and not parts["chance"] and kind not in SENSOR_FAULTS
-    duration = _seconds(parts["duration"]) if parts["duration"] else None if once else math.inf
-    delay = _seconds(parts["delay"]) if parts["delay"] else None
-    return Fault(parts["instrument"], kind, parts["key"], _seconds(parts["start"] or "0"), duration, chance, delay)
+    return chance
+
+
+def _delay(kind: str, written: str | None) -> float | None:
+    if written is None:
+        return None
+    if kind not in ("late", "split"):
+        raise ValueError(f'Only "late" and "split" have a delay. Leave out "={written}".')
+    if not re.fullmatch(_TIME, written):
+        raise ValueError(f'"={written}" is no delay. Write it like "{kind}=3s".')
+    return _seconds(written)
 
 
 def _seconds(text: str) -> float:
@@ -101,8 +135,7 @@ class Saboteur:
         return cut
 
     def _strikes(self, fault: Fault) -> bool:
-        lasting = fault.duration is None or self._time < fault.start + fault.duration
-        return fault.start <= self._time and lasting and (fault.chance == 1 or self._random.random() < fault.chance)
+        return fault.holds_at(self._time) and (fault.chance == 1 or self._random.random() < fault.chance)
 
     def sensor_fault(self, key: str) -> str | None:
         return next((fault.kind for fault in self._sensor_faults if fault.key in (None, key)), None)

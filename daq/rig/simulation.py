@@ -27,6 +27,7 @@ class SimulationSettings(Settings):
     sensor_errors: dict[str, str | float] = Field(default_factory=dict)
     """Systematic errors by channel, as an offset or as a percentage of the reading."""
     faults: list[str] = Field(default_factory=list)
+    """Faults of instruments and of sensors, each written as for `--fault`."""
 
     @field_validator("leak")
     @classmethod

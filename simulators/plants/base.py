@@ -74,6 +74,9 @@ class Steady:
     """How far a reading is moved by each watt that is going into the metal."""
     strain: float = 0.0
     """Above zero where the rig can run like this, but a careful operator would turn the flow down."""
+    surroundings: dict[str, float] = field(default_factory=dict)
+    """For each wall's role, the temperature (K) that the outside of the wall sees there. A sensor that comes loose is
+    drawn towards it. A role that is left out sees the room."""
 
 
 class Plant(ABC):

@@ -73,4 +73,5 @@ class Coil(Plant):
             "W_heater": duty / (1 - step.leak) + section.heat_loss * (T_bath - ambient),
         }
         stored = tube.capacity * section.length * wall(section.length / 2)
-        return Steady(values, {"true_h": h, "true_dP": dP}, stored, {"W_heater": 1.0})
+        in_bath = {role: T_bath for role in values if role.startswith(("T_wall_", "T_ring_"))}
+        return Steady(values, {"true_h": h, "true_dP": dP}, stored, {"W_heater": 1.0}, surroundings=in_bath)

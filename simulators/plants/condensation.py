@@ -85,6 +85,7 @@ class Condensation(Plant):
             {"true_h": found.h @ lengths / lengths.sum(), "true_dP": dP},
             stored=tube.capacity * float(found.wall @ lengths),
             per_watt={warmed: -1 / (feed.coolant_flow * float(feed.coolant.at(T_coolant).cp))},
+            surroundings=wall_roles(section, _means(found.coolant)),
         )
 
     def _feed(self, step: Step, tube: Tube) -> tuple[_Feed, float]:

@@ -78,6 +78,7 @@ class DoublePipe(Plant):
             {"true_h": self._mean(h[middles]), "true_dP": lost[-1]},
             stored=tube.capacity * running_total(wall, z)[-1],
             per_watt={outlet: -1 / (outer.flow * float(outer.stream.at(outer.inlet).cp))},
+            surroundings=wall_roles(section, T_outer[middles]),
         )
 
     def _sides(self, step: Step, tube: Tube) -> tuple[_Side, _Side]:

@@ -53,7 +53,8 @@ class FlowBoiling(Plant):
 
         state, h, T_bulk, outer = respond(converge(lambda state: respond(state)[0], np.zeros(len(z) + 1), 1e-3))
         dP, heat = state[-2], power - state[-1]
-        values |= {"dP": dP, **self._walls(outer, heat / surface / h)}
+        walls = self._walls(outer, heat / surface / h)
+        values |= {"dP": dP, **walls}
 
         values["T_return"] = values["T_pre"] - _RETURN_BELOW_FEED
         returned = flow * float(feed.at(values["T_return"]).i - feed.at(values["T_pre"]).i)
@@ -61,8 +62,8 @@ class FlowBoiling(Plant):
         stored = tube.capacity * section.length * outer.mean()
         # Pressure is measured only at the ends, so its fall must not move the boiling point much beside the superheat.
         sag = -np.diff(fluid.saturation([P_in, P_in - dP]).T)[0] * h.mean() * surface / heat
-        truth = {"true_h": h.mean(), "true_dP": dP}
-        return Steady(values | condenser, truth, stored, {"T_cool_out": -1 / capacity}, max(0.0, sag - 0.3))
+        truth, in_room = {"true_h": h.mean(), "true_dP": dP}, dict.fromkeys(walls, values["T_amb"])
+        return Steady(values | condenser, truth, stored, {"T_cool_out": -1 / capacity}, max(0.0, sag - 0.3), in_room)
 
     def _controls(self, step: Step, tube: Tube) -> dict[str, float]:
         fluid, length = self.section.fluid, self.section.length

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulators.plants.base import Vector
+from simulators.plants.base import AMBIENT, Vector
 
 VALVE_SHARE = 0.15
 """The time constant of flows and pressures, as a share of the temperatures'."""
@@ -22,6 +22,8 @@ class Plateau:
     """Heat in the metal (J), counted from 0 K."""
     per_watt: Vector
     """How far a signal is moved by each watt that is going into the metal."""
+    surroundings: Vector | float = AMBIENT
+    """The temperature round each thermometer."""
 
 
 class Timeline:
@@ -45,6 +47,9 @@ class Timeline:
         self._lags = time_constant * np.where([*thermal, True], 1.0, VALVE_SHARE)
         self._targets = [np.append(plateau.values, plateau.stored) for plateau in plateaus]
         self._state = np.append(start.values, start.stored)
+        self._surroundings = start.surroundings
+        self.gaps = np.zeros(len(thermal))
+        """How much warmer (K) its surroundings were than each thermometer at the last `advance`, without noise."""
         self._random = np.random.default_rng([abs(seed), seed < 0])
         self._t = 0.0
         self._steps_done = 0
@@ -68,6 +73,7 @@ class Timeline:
             # However much heat the metal takes, it leaves nothing colder than the coldest thing in the rig.
             lagging = self._state[:-1][self._thermal]
             felt[self._thermal] = felt[self._thermal].clip(lagging.min(), lagging.max())
+        self.gaps = np.where(self._thermal, self._surroundings - felt, 0.0)
         return felt + self.noise()
 
     def noise(self) -> Vector:
@@ -78,4 +84,6 @@ class Timeline:
     def _relax(self, t: float) -> None:
         target = self._targets[self.step]
         self._state = target + (self._state - target) * np.exp((self._t - t) / self._lags)
+        around = self._plateaus[self.step].surroundings
+        self._surroundings = around + (self._surroundings - around) * np.exp((self._t - t) / self._time_constant)
         self._t = t

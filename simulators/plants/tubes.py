@@ -87,6 +87,6 @@ def subsection_edges(section: SimpleNamespace) -> Vector:
 
 
 def wall_roles(section: SimpleNamespace, walls: Vector) -> dict[str, float]:
-    """The outer wall's temperature in each subsection, at every position round the tube."""
+    """Give each subsection's temperature to the roles of all the wall sensors round the tube there."""
     endings = [f"_{position}" for position in section.wall_positions] or [""]
     return {f"T_wall_{j}{ending}": T for j, T in enumerate(walls, 1) for ending in endings}

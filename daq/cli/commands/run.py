@@ -21,7 +21,10 @@ def command(
         str, typer.Option(metavar="[HOST:]PORT", help="For the API. 0 is any free port.")
     ] = "127.0.0.1:0",
     trace: TraceFile = None,
-    fault: Annotated[list[str] | None, typer.Option(help="A simulated fault, such as logger:drop@600+60.")] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(help="A simulated fault, such as logger:drop@600+60 or T_wall_1:loose=40%@12min."),
+    ] = None,
 ) -> None:
     """Acquire scans and steady points into a session."""
     from daq.cli.daemon import run_daemon

@@ -20,7 +20,8 @@ def command(
     seed: Seed = 0,
     pty: Annotated[bool, typer.Option("--pty", help="Serve on pseudo-terminals instead of loopback TCP.")] = False,
     fault: Annotated[
-        list[str] | None, typer.Option(metavar="TEXT", help="A fault to script, such as logger:drop@600+60.")
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="A fault to script, such as logger:drop@600+60 or T_wall_1:loose=40%@12min."),
     ] = None,
 ) -> None:
     """Serve a rig's simulated instruments until stopped."""

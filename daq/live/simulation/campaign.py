@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.live.simulation import signals
+from daq.live.simulation.surroundings import surroundings
 from daq.live.simulation.wiring import Wiring, atmosphere, fixed_values, inside, is_sensed
 from daq.rig import Rig
 from daq.rig.simulation import SimulationSettings
@@ -28,6 +29,13 @@ class Settled:
     leaks: bool
     unmet: dict[str, float]
     """For each channel whose formula cannot give the plant's value, by what share it misses."""
+    surroundings: dict[str, float]
+    """For each channel that a thermometer feeds, the temperature (K) that it is drawn towards if it comes loose."""
+
+    @property
+    def gaps(self) -> dict[str, float]:
+        """How much warmer (K) its surroundings are than each thermometer."""
+        return {name: around - self.values[name] for name, around in self.surroundings.items()}
 
 
 class Campaign:
@@ -183,7 +191,7 @@ class Campaign:
             return self._wire(number, step, self._settle(step), chosen, retries - 1)
         misses = {name: abs(values[name] / value - 1) for name, value in played.items() if value}
         unmet = {name: miss for name, miss in misses.items() if miss > 1e-4 and name not in self._fixed}
-        return Settled(state, values, step.leak > 0, unmet)
+        return Settled(state, values, step.leak > 0, unmet, surroundings(self._rig, state))
 
     def _is_tied(self, name: str) -> bool:
         behind = [each for each in self._rig.model.upstream([name]) if is_sensed(self._rig.channels[each])]

@@ -47,6 +47,7 @@ def _plateau(rig: Rig, channels: Sequence[Channel], step: Settled, noisiness: fl
         noisiness * np.array([_noise(rig, channel, step.values[channel.name]) for channel in channels]),
         step.steady.stored,
         np.array([per_watt.get(channel.name, 0.0) for channel in channels]),
+        np.array([step.surroundings.get(channel.name, AMBIENT) for channel in channels]),
     )
 
 

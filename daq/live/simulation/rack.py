@@ -1,14 +1,15 @@
 """A simulated device for each of a rig's instruments, and the servers that they answer on."""
 
 import contextlib
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import Mapping, MutableMapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
 from daq.rig import Instrument, Rig
-from simulators.faults import parse_fault
+from daq.rig.values import unknown
+from simulators.faults import SENSOR_FAULTS, Fault
 from simulators.instruments import Device, Terminal, create_device, serve
 
 _FILE_KEYS = ("zeros", "table", "correction")
@@ -33,18 +34,24 @@ class Rack:
         except ValueError as error:
             raise InputError(f"{self._rig.origin}: instruments.{instrument.name}: {error}") from None
 
-    def inject(self, faults: Sequence[str], seed: int, place: str) -> None:
-        """Script faults, as the user wrote them at `place`."""
-        for text in faults:
-            try:
-                fault = parse_fault(text)
-                if fault.instrument not in self._devices:
-                    raise ValueError(
-                        f'the rig has no instrument "{fault.instrument}". It has {", ".join(self._devices)}.'
-                    )
-                self._devices[fault.instrument].inject(fault, seed)
-            except ValueError as error:
-                raise InputError(f"{place}: {error}") from None
+    def inject(self, fault: Fault, seed: int) -> None:
+        """Script a fault of an instrument, or of the input that a channel is wired to. Raises ValueError."""
+        if fault.instrument not in self._devices and fault.kind in SENSOR_FAULTS and fault.key is None:
+            fault = self._at_input(fault)
+        if fault.instrument not in self._devices:
+            raise ValueError(f'the rig has no instrument "{fault.instrument}". It has {", ".join(self._devices)}.')
+        self._devices[fault.instrument].inject(fault, seed)
+
+    def _at_input(self, fault: Fault) -> Fault:
+        """Turn a fault that names a channel into one that names the channel's instrument and input."""
+        name = fault.instrument
+        for instrument in self._rig.instruments.values():
+            if name in instrument.channels:
+                key = instrument.inputs[instrument.channels.index(name)].key
+                return replace(fault, instrument=instrument.name, key=key)
+        if name in self._rig.channels:
+            raise ValueError(f'no instrument reads {name}, so it cannot be "{fault.kind}". Name a channel of one.')
+        raise unknown(name, [*self._devices, *self._rig.channels], "an instrument or a channel")
 
     def open(self) -> Rig:
         """Start the servers, one for each address, and return the rig that reaches them."""

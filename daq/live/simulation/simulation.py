@@ -1,6 +1,6 @@
 """A rig's campaign, played on a virtual clock behind servers that speak for its instruments."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -9,10 +9,12 @@ from daq.live.simulation import guesses, signals
 from daq.live.simulation.campaign import Campaign
 from daq.live.simulation.pace import make_timeline
 from daq.live.simulation.rack import Rack
+from daq.live.simulation.reading_faults import ReadingFaults
 from daq.live.simulation.wiring import atmosphere, is_sensed
 from daq.rig import Rig
 from daq.rig.simulation import SimulationSettings
-from reduction.units import UnitError, parse_quantity, split_quantity
+from reduction.arrays import Floats
+from simulators.faults import READING_FAULTS, parse_fault
 
 
 class Simulation:
@@ -25,9 +27,9 @@ class Simulation:
         settings = SimulationSettings.model_validate(rig.simulation)
         self.rig = rig
         self._rack = Rack(rig, pty)
-        self._rack.inject(settings.faults, seed, f"{rig.origin}: simulation.faults")
-        self._rack.inject(faults, seed, "--fault")
-        self._errors = {name: _sensor_error(rig, name, text) for name, text in settings.sensor_errors.items()}
+        self._reading_faults = ReadingFaults(rig, settings.sensor_errors)
+        self._script(settings.faults, seed, f"{rig.origin}: simulation.faults")
+        self._script(faults, seed, "--fault")
         self._campaign = Campaign(rig, settings)
         self._sensed = [channel for channel in rig.channels.values() if is_sensed(channel)]
         self._timeline = make_timeline(rig, settings, self._sensed, self._campaign.steps, seed)
@@ -40,6 +42,18 @@ class Simulation:
         """What an operator would enter for each manual channel at the present step, in its raw unit."""
         self._step: int | None = None
         self.advance(0.0)
+
+    def _script(self, faults: Sequence[str], seed: int, place: str) -> None:
+        """Add the faults that the user wrote at `place`."""
+        for text in faults:
+            try:
+                fault = parse_fault(text)
+                if fault.kind in READING_FAULTS:
+                    self._reading_faults.add(fault)
+                else:
+                    self._rack.inject(fault, seed)
+            except ValueError as error:
+                raise InputError(f"{place}: {error}") from None
 
     def __enter__(self) -> Self:
         self.rig = self._rack.open()
@@ -72,14 +86,13 @@ class Simulation:
 
     def advance(self, t: float) -> None:
         """Move the virtual clock to `t` seconds from the start, and put that moment's signals on the instruments."""
-        felt = self._timeline.advance(t).tolist()
+        felt = self._by_channel(self._timeline.advance(t))
         settled = self._campaign.steps[self._timeline.step]
         if self._timeline.step != self._step:
             self._step = self._timeline.step
             self.truth = {name: float(value) for name, value in settled.steady.truth.items()}
-            self.manual = self._raw(settled.values, "manual")
-        values = settled.values | {channel.name: value for channel, value in zip(self._sensed, felt, strict=True)}
-        self._rack.set(t, self._raw(values, "instrument"))
+            self.manual = self._raw(t, settled.values, settled.gaps, "manual")
+        self._rack.set(t, self._raw(t, settled.values | felt, self._by_channel(self._timeline.gaps), "instrument"))
 
     def rest(self, t: float) -> None:
         """Instead of `advance`, for a rig that stands idle and isothermal, as it does while its zeros are taken."""
@@ -87,28 +100,16 @@ class Simulation:
         air, idle = atmosphere(self.rig, running), dict(running)
         for channel, noise in zip(self._sensed, self._timeline.noise().tolist(), strict=True):
             idle[channel.name] = guesses.at_rest(channel, running[channel.name], air) + noise
-        self._rack.set(t, self._raw(idle, "instrument"))
+        self._rack.set(t, self._raw(t, idle, {}, "instrument"))
 
-    def _raw(self, values: dict[str, float], source: str) -> dict[str, float]:
-        air, raw = atmosphere(self.rig, values), {}
-        for channel in self._sensed:
-            if channel.source == source:
-                value = values[channel.name]
-                if channel.name in self._errors:
-                    offset, share = self._errors[channel.name]
-                    value += offset + share * (value - channel.unit.offset - (air if channel.gauge else 0.0))
-                raw[channel.name] = signals.raw_reading(channel, value, air, values)
-        return raw
+    def _by_channel(self, numbers: Floats) -> dict[str, float]:
+        return {channel.name: number for channel, number in zip(self._sensed, numbers.tolist(), strict=True)}
 
-
-def _sensor_error(rig: Rig, name: str, text: str | float) -> tuple[float, float]:
-    """An offset in SI, and a share of the reading."""
-    place, channel = f"{rig.origin}: simulation.sensor_errors.{name}", rig.channels.get(name)
-    if channel is None or not is_sensed(channel):
-        raise InputError(f"{place}: no sensor feeds a channel of this name. Name one that has a source.")
-    try:
-        if str(text).rstrip().endswith("%"):
-            return 0.0, split_quantity(str(text))[0] / 100
-        return parse_quantity(text, f"0.3 {channel.unit.difference.text}".strip(), difference=True), 0.0
-    except UnitError as error:
-        raise InputError(f"{place}: {error}") from None
+    def _raw(self, t: float, values: Mapping[str, float], gaps: Mapping[str, float], source: str) -> dict[str, float]:
+        """The raw readings of the channels of one source, where the plant has `values`."""
+        air, read = atmosphere(self.rig, values), self._reading_faults.apply(t, values, gaps)
+        return {
+            channel.name: signals.raw_reading(channel, read[channel.name], air, values)
+            for channel in self._sensed
+            if channel.source == source
+        }
