@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _VERDICTS = {"ok": "OK", "marginal": "MARGINAL", "failed": "FAILED"}
@@ -59,3 +60,12 @@ def unit_text(unit: str) -> str:
     """A unit as it is printed: degC as °C, and m2 as m²."""
     unit = {"degC": "°C", "degF": "°F", "deg": "°", "degree": "°"}.get(unit, unit)
     return re.sub(r"(?<=/m)[23](?!\d)|(?<=^m)[23](?!\d)", lambda found: {"2": "²", "3": "³"}[found[0]], unit)
+
+
+def verdict_counts(verdicts: Sequence[str]) -> str:
+    """Like "1 point is doubtful, and 2 are unusable". It is empty if all are good."""
+    parts = [(verdicts.count(verdict), verdict) for verdict in ("doubtful", "unusable") if verdict in verdicts]
+    return ", and ".join(
+        f"{number if later else count(number, 'point')} {'is' if number == 1 else 'are'} {verdict}"
+        for later, (number, verdict) in enumerate(parts)
+    )

@@ -9,18 +9,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from reduction.correlations import Limit, correlation, yao_berger_angle
     from reduction.fluids import FluidSetting, get_fluid
-    from reduction.sections import Conventions, Plot, Readings, Results, Role, Section
+    from reduction.sections import Alike, Along, Conventions, Order, Plot, Readings, Results, Role, Section, Walls
     from reduction.settings import quantity
 
 __all__ = [
+    "Alike",
+    "Along",
     "Conventions",
     "FluidSetting",
     "Limit",
+    "Order",
     "Plot",
     "Readings",
     "Results",
     "Role",
     "Section",
+    "Walls",
     "correlation",
     "get_fluid",
     "quantity",

@@ -11,6 +11,8 @@ from reduction.settings import Settings, percentage, quantity
 from reduction.units import Measured
 
 NAME = "heat_balance"
+USUAL_LOSS = 0.01
+"""The share of its heat that a sound rig loses. It is about as likely to lose nothing as twice that."""
 
 
 class HeatBalance(Settings):

@@ -13,9 +13,11 @@ from reduction.arrays import Floats
 from reduction.balance import HeatBalance
 from reduction.channels import SharedError
 from reduction.formulas import Formula, Scope
-from reduction.sections.base import Results, Section
+from reduction.sections.base import Readings, Results, Section
 from reduction.sections.isolation import IsolatedSection
+from reduction.sections.overlaps import Overlap
 from reduction.sensing import Calibrated, Sensing
+from reduction.sensors.mounting import Mounting
 from reduction.units import Unit, parse_unit
 
 _NOTHING: Mapping[str, Floats] = MappingProxyType({})
@@ -45,6 +47,7 @@ class Model:
     """Each after those that it needs."""
     heat_balance: HeatBalance | None = None
     shared_errors: tuple[SharedError, ...] = ()
+    mounting: Mounting | None = None
 
     @cached_property
     def channels(self) -> tuple[str, ...]:
@@ -138,9 +141,20 @@ class Model:
     def _reduce_section(self, scope: Scope) -> Results:
         if self._isolated is None:
             return Results()
-        by_role = {role: scope.values[name] for role, name in self.roles.items()}
+        return self._isolated.reduce(*self._by_role(scope))
+
+    def _by_role(self, scope: Scope) -> tuple[dict[str, Floats], int, set[str]]:
         excluded = {role for role, name in self.roles.items() if name in scope.excluded}
-        return self._isolated.reduce(by_role, scope.size, excluded)
+        return {role: scope.values[name] for role, name in self.roles.items()}, scope.size, excluded
+
+    def readings(self, scope: Scope) -> Readings:
+        """The channels of `scope` as the section sees them."""
+        return Readings(*self._by_role(scope))
+
+    def overlaps(self, scope: Scope, results: Results) -> list[Overlap] | None:
+        """What the section says can be compared among these readings and their results. None if its code fails."""
+        with np.errstate(all="ignore"):
+            return self._isolated.overlaps(self.readings(scope), results) if self._isolated else []
 
     def balance_status(self, results: Results) -> NDArray[np.str_]:
         """For each row: "ok", "marginal", "failed" or "undefined"."""

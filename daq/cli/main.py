@@ -29,10 +29,10 @@ COMMANDS = {
         "stop",
     ),
     "Sessions and logs": ("replay", "export", "reduce", "steady", "convert"),
-    "From points to the paper": ("report", "compare", "fit", "wilson", "rank", "budget"),
+    "From points to the paper": ("report", "diagnose", "compare", "fit", "wilson", "rank", "budget"),
     "Instruments": ("drivers", "discover", "zero", "simulate"),
 }
-_TAKE_SEVERAL_FILES = ("steady", "report", "compare", "fit", "wilson", "rank")
+_TAKE_SEVERAL_FILES = ("steady", "report", "diagnose", "compare", "fit", "wilson", "rank")
 
 
 def _show_version(wanted: bool) -> None:

@@ -50,7 +50,7 @@ _FLAGS = (
     _flag("let", list[str], "NAME=VALUE", "A column under another name, or a constant: Pr=0.71. May be repeated."),
     _flag("where", list[str], "CONDITION", 'Only points that meet this: "Re > 4000". May be repeated.'),
     _flag("tube", str, "COLUMN", "The column that tells tubes apart. By default a point's label, or else its file."),
-    _flag("include", list[str], "MARK", "Keep the points marked failed, forced or rejected. May be repeated."),
+    _flag("include", list[str], "MARK", "Keep points marked failed, forced, rejected or unusable. May be repeated."),
 )
 
 

@@ -10,7 +10,7 @@ from daq.gui.feeds import Frame
 from daq.gui.table import Cell, Heading, Table
 from daq.gui.text import with_unit
 from daq.gui.theme import Theme
-from daq.gui.verdict import BALANCE_TONES, Tone
+from daq.gui.verdict import BALANCE_TONES, VERDICT_TONES, Tone
 from daq.live.status import ChannelState
 from daq.pipeline.events import Event, Kind, Level
 from daq.pipeline.point import Point
@@ -39,15 +39,16 @@ class ChannelTable(Table):
         self._names: tuple[str, ...] = ()
         self._channels: list[ChannelState] = []
         self._stale = False
+        self._suspects: list[str] = []
         self.ticked.connect(self._tick)
 
     def display(self, frame: Frame) -> None:
-        self._names, self._stale = frame.names, frame.stale
+        self._names, self._stale, self._suspects = frame.names, frame.stale, frame.status.suspects
         self._channels = sorted(frame.channels, key=lambda each: each.steady is None)
         self.fill(self._HEADINGS, self._channels)
 
     def cells(self, item: ChannelState) -> list[Cell]:
-        quality = Cell("old", "quiet") if self._stale else _quality(item)
+        quality = Cell("old", "quiet") if self._stale else _quality(item, item.name in self._suspects)
         tone: Tone = "quiet" if self._stale or item.excluded else "plain"
         tolerance = "" if item.tolerance is None else f"±{item.tolerance:.3g} {unit_text(item.difference_unit)}"
         return [
@@ -92,7 +93,7 @@ class PointTable(Table):
         figures = [Heading(with_unit(each.name, each.unit), 116, numeric=True) for each in self._figures]
         balance = [Heading("Heat balance", 142)] if self._has_balance else []
         headings = [Heading("#", 38, numeric=True), Heading("Ends", 72, numeric=True), *figures, *balance]
-        self.fill([*headings, Heading("Remarks")], frame.points, follow=True)
+        self.fill([*headings, Heading("Verdict", 76), Heading("Remarks")], frame.points, follow=True)
 
     def cells(self, item: Point) -> list[Cell]:
         tone: Tone = "quiet" if item.rejected else "plain"
@@ -103,6 +104,7 @@ class PointTable(Table):
             status = item.balance_status or "undefined"
             cells.append(Cell(balance_words(item.balance_percent, status, False), BALANCE_TONES[status]))
         remarks = "; ".join(filter(None, (*item.remarks, item.label)))
+        cells.append(Cell(item.verdict, VERDICT_TONES[item.verdict]))
         return [*cells, Cell(remarks, "wait" if item.remarks else tone)]
 
     def sheet(self, items: Sequence[Point]) -> Iterable[Iterable[Any]]:
@@ -141,11 +143,13 @@ def _drift(channel: ChannelState) -> str:
     return f"{channel.drift:+z.{max(1 - math.floor(math.log10(channel.tolerance)), 0)}f}"
 
 
-def _quality(channel: ChannelState) -> Cell:
+def _quality(channel: ChannelState, suspect: bool) -> Cell:
     if channel.excluded:
         return Cell(f"excluded: {channel.excluded}", "quiet")
     if channel.quality != "good":
         return Cell(channel.quality, "bad" if channel.value is None and channel.source != "result" else "wait")
+    if suspect:
+        return Cell("SUSPECT", "wait")
     if channel.steady is False:
         return Cell("good, NOT STEADY", "wait")
     if channel.steady:

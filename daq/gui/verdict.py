@@ -9,6 +9,7 @@ from reduction.steady.wording import duration
 Tone = Literal["plain", "quiet", "good", "busy", "wait", "bad"]
 Sign = Literal["wave", "bars", "tick", "alert", "cross", "square"]
 BALANCE_TONES: dict[str, Tone] = {"ok": "good", "marginal": "wait", "failed": "bad", "undefined": "quiet"}
+VERDICT_TONES: dict[str, Tone] = {"good": "good", "doubtful": "wait", "unusable": "bad"}
 
 
 class Verdict(NamedTuple):
@@ -41,6 +42,8 @@ def verdict(frame: Frame) -> Verdict:
         calm = "Steady. Leave the rig as it is." if judged else "No channel has a tolerance: steadiness is not judged."
         why = gate.message.partition(": ")[2] or calm
         title = f"AVERAGING {gate.count} of {gate.repeats}"
+        if status.doubt:
+            return Verdict(title, status.doubt, "wait", "alert", gate.count / gate.repeats)
         return Verdict(title, why + left, "busy", "bars", gate.count / gate.repeats)
     if status.state == "settling":
         title = f"SETTLING  ~{duration(gate.wait)}" if gate.wait else "SETTLING"
@@ -50,14 +53,17 @@ def verdict(frame: Frame) -> Verdict:
 
 def _taken(frame: Frame) -> Verdict:
     if not frame.points:
-        return Verdict("POINT TAKEN", frame.status.message, "good", "tick")
+        return Verdict("POINT TAKEN", frame.status.message, "quiet", "square")
     point = frame.points[-1]
-    title, balance = f"POINT {point.number} TAKEN", point.balance_status or "ok"
     if point.rejected:
         return Verdict(f"POINT {point.number} REJECTED", "Repeat it, or set the next condition.", "wait", "alert")
-    if balance == "failed":
-        return Verdict(title, "Its heat balance FAILED. Find the cause and repeat it before moving on.", "bad", "alert")
-    if balance != "ok":
-        return Verdict(title, f"Its heat balance is {balance}. Repeat it, or set the next condition.", "wait", "alert")
-    flags = f" Flags: {'; '.join(point.flags)}." if point.flags else ""
-    return Verdict(title, f"Move on: set the next condition.{flags}", "good", "tick")
+    if point.verdict != "good":
+        title = f"POINT {point.number} {point.verdict.upper()}"
+        return Verdict(title, f"{point.advice} Repeat the point if you can.", VERDICT_TONES[point.verdict], "alert")
+    title = f"POINT {point.number} TAKEN"
+    if frame.status.doubt:
+        return Verdict(title, f"It is good, but the next would not be. {frame.status.doubt}", "wait", "alert")
+    flags = f"Flags: {'; '.join(point.flags)}." if point.flags else ""
+    return Verdict(
+        title, " ".join(filter(None, ("Move on: set the next condition.", point.advice, flags))), "good", "tick"
+    )

@@ -72,12 +72,13 @@ class Monitor:
         """A scan has gone by unreduced, and the one before must not pass for the present."""
         self._values = None
         self.snapshot = replace(
-            self.snapshot, values=None, balance=None, means={}, alarms=pipeline.current.limits.active
+            self.snapshot, values=None, balance=None, means={}, preview=None, alarms=pipeline.current.limits.active
         )
 
     def status(self) -> Status:
         age = None if self._scanned_at is None else time.monotonic() - self._scanned_at
-        return status_of(self.snapshot, self.health(), events=self.event_count, age=age)
+        last = self.points(self._points[-1].number - 1)[-1] if self._points else None
+        return status_of(self.snapshot, self.health(), last, events=self.event_count, age=age)
 
     def channels(self) -> list[ChannelState]:
         return self.snapshot.channels()

@@ -8,14 +8,15 @@ from typing import Self
 
 import numpy as np
 
-from daq.live.status import BalanceState, ChannelState, Figure, GateState, InstrumentState, Status
+from daq.live.status import BalanceState, ChannelState, Figure, GateState, InstrumentState, Status, VerdictState
 from daq.pipeline.operator import ManualReading
 from daq.pipeline.pipeline import Pipeline
-from daq.pipeline.point import number
+from daq.pipeline.point import Point, number
 from daq.pipeline.rows import shown_channels
 from daq.pipeline.scans import clock_texts
 from daq.pipeline.step import Balance, ScanValues
 from daq.rig import Rig
+from reduction.diagnosis import Judgement
 from reduction.steady import GateStatus, Tolerance
 
 
@@ -50,6 +51,7 @@ class Snapshot:
     manual: dict[str, ManualReading]
     label: str
     alarms: list[str]
+    preview: Judgement | None
 
     @classmethod
     def of(cls, pipeline: Pipeline, values: ScanValues | None) -> Self:
@@ -68,6 +70,7 @@ class Snapshot:
             dict(operator.manual),
             operator.label,
             alarms,
+            segment.scrutiny.preview,
         )
 
     @property
@@ -176,9 +179,18 @@ class Snapshot:
         ]
 
 
-def status_of(snapshot: Snapshot, health: Health, *, events: int = 0, age: float | None = None) -> Status:
-    """`events` is the number of the latest event, and `age` the real seconds since the last scan."""
-    gate = snapshot.gate_state()
+def _verdict_state(point: int | None, verdict: str, suspects: Sequence[str], advice: str) -> VerdictState:
+    return VerdictState.model_validate({"point": point, "verdict": verdict, "suspects": suspects, "advice": advice})
+
+
+def status_of(
+    snapshot: Snapshot, health: Health, last: Point | None, *, events: int = 0, age: float | None = None
+) -> Status:
+    """`last` is the latest point, `events` the number of the latest event, and `age` the real seconds since a scan."""
+    gate, seen = snapshot.gate_state(), snapshot.preview
+    message = gate.message
+    if gate.state == "taken" and last and last.verdict != "good":
+        message = f"Point {last.number} is {last.verdict}. {last.objections}"
     lost = [f"{each.name} is lost: {each.problem}" for each in health.instruments if each.problem]
     dead = snapshot.dead_channels()
     faults = [*health.faults, *(lost or ([f"No value for {', '.join(dead)}"] if dead else []))]
@@ -201,11 +213,13 @@ def status_of(snapshot: Snapshot, health: Health, *, events: int = 0, age: float
         scan_period=snapshot.rig.scan_period,
         label=snapshot.label,
         state="fault" if faults else gate.state,
-        message=faults[0] if faults else gate.message,
+        message=faults[0] if faults else message,
         faults=faults,
         alarms=snapshot.alarms,
         gate=gate,
         balance=snapshot.balance_state(),
         headline=snapshot.headline(),
         instruments=list(health.instruments),
+        last_point=_verdict_state(last.number, last.verdict, last.suspects, last.objections) if last else None,
+        preview=_verdict_state(None, seen.verdict, seen.suspects, " ".join(seen.advice)) if seen else None,
     )

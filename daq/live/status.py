@@ -33,6 +33,15 @@ class GateState(BaseModel):
     wait: float | None = Field(description="Rough seconds until the point")
 
 
+class VerdictState(BaseModel):
+    """Whether a point can be published as it stands."""
+
+    point: int | None = Field(description="Its number; null for the point to come")
+    verdict: Literal["good", "doubtful", "unusable"]
+    suspects: list[str] = Field(description="The channels that its readings speak against")
+    advice: str = Field(description="What is wrong, what that is worth, and what to do")
+
+
 class InstrumentState(BaseModel):
     name: str
     driver: str
@@ -81,3 +90,24 @@ class Status(BaseModel):
     balance: BalanceState | None
     headline: list[Figure]
     instruments: list[InstrumentState]
+    last_point: VerdictState | None = None
+    preview: VerdictState | None = Field(
+        None, description="What the latest steady windows say, apart from their heat balance; null while settling"
+    )
+
+    @property
+    def doubt(self) -> str:
+        """What is wrong with the readings now, unless `message` says so already."""
+        preview, point = self.preview, self.last_point
+        if preview is None or preview.verdict == "good":
+            return ""
+        told = (
+            self.state == "taken" and point and (point.verdict, point.suspects) == (preview.verdict, preview.suspects)
+        )
+        return "" if told else preview.advice
+
+    @property
+    def suspects(self) -> list[str]:
+        """Those of the latest steady windows or, while the rig settles, of the last point."""
+        latest = self.preview or self.last_point
+        return latest.suspects if latest else []

@@ -10,6 +10,7 @@ from daq.live.acquisition.scanner import Scanner
 from daq.pipeline.channels import Calibrator
 from daq.pipeline.wiring import instrument_columns, wire
 from daq.rig import Rig
+from reduction.diagnosis import examine_each
 from reduction.fluids import Fluid
 from reduction.uncertainty import of_point
 
@@ -32,6 +33,7 @@ def warm_up(rig: Rig, scanner: Scanner) -> None:
                 each.state(*_ROOM)
         binding = wire(rig, instrument_columns(rig), rig.origin)
         values = Calibrator(rig, binding).calibrate(scan, {}, set(rig.excluded)).channels
+        examine_each(model, values)
         scatter = 1 + 1e-6 * np.arange(rig.averaging.repeats)
         of_point(model, {n: float(v[0]) for n, v in values.items()}, {n: v * scatter for n, v in values.items()})
     except Exception:  # the run reports a reduction that fails, and stores its scans all the same

@@ -1,4 +1,4 @@
-"""Posts alarms and points to an address that the user has set."""
+"""Posts alarms, points and doubts of a sensor to an address that the user has set."""
 
 import contextlib
 import logging
@@ -15,6 +15,7 @@ logger = logging.getLogger(__name__)
 
 TIME_LIMIT = 5.0
 _PAUSES = (1.0, 5.0, 30.0)
+_BESIDES_ALARMS = ALL_CLEAR | {Kind.POINT, Kind.DOUBT, Kind.DOUBT_CLEARED}
 
 
 class _Poster:
@@ -32,7 +33,7 @@ class _Poster:
             last_round = self.ending.wait(0.2)
             for number, event in self._monitor.events(self._after):
                 self._after = number
-                if event.level == "alarm" or event.kind == Kind.POINT or event.kind in ALL_CLEAR:
+                if event.level == "alarm" or event.kind in _BESIDES_ALARMS:
                     self._deliver(event)
 
     def _deliver(self, event: Event) -> None:

@@ -36,6 +36,8 @@ class Kind(enum.StrEnum):
     BALANCE_RESTORED = "balance restored"
     CHANNEL_FAULT = "channel fault"
     CHANNEL_RESTORED = "channel restored"
+    DOUBT = "doubt"
+    DOUBT_CLEARED = "doubt cleared"
     # Instruments
     INSTRUMENT_LOST = "instrument lost"
     INSTRUMENT_REGAINED = "instrument regained"

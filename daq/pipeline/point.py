@@ -1,16 +1,48 @@
 """A point, as everything after the gate knows it."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from daq.pipeline.actions import Reject
 from daq.tables import parse_header
 from reduction.units import Unit, UnitError, parse_unit
 
+if TYPE_CHECKING:
+    from reduction.uncertainty import Disagreement
+
 Row = Mapping[str, Any]
 """A point's line of the table of points, by header."""
+
+_EXCLUDED = re.compile(r"(\w+) excluded")
+
+
+def own_column(name: str, headers: Collection[str]) -> str:
+    """The header of the column `verdict`, `suspects` or `advice` in a table that has these headers.
+
+    A rig may have a channel or a result of that name, which is known by its uncertainty. That one keeps the name.
+    """
+    while any(header == f"U_{name}" or header.startswith(f"U_{name} [") for header in headers):
+        name = f"point_{name}"
+    return name
+
+
+def judgement_cells(headers: Collection[str], verdict: str, suspects: Sequence[str], advice: Sequence[str]) -> Row:
+    """The last cells of a row of points that has these headers."""
+    cells = {"verdict": verdict, "suspects": " ".join(suspects), "advice": " ".join(advice)}
+    return {own_column(name, headers): cell for name, cell in cells.items()}
+
+
+def is_marked(cell: str) -> bool:
+    """Whether a cell such as that of `forced` or `rejected` says yes, or gives a reason."""
+    return cell.strip().lower() not in ("", "no", "false", "0")
+
+
+def excluded_in(flags: Iterable[str]) -> frozenset[str]:
+    """The channels that a point's flags say were left out of it."""
+    return frozenset(found[1] for flag in flags if (found := _EXCLUDED.fullmatch(flag)))
 
 
 def number(value: float) -> float | None:
@@ -25,6 +57,8 @@ class Value(NamedTuple):
     U: float
     unit: Unit
     """The unit in which it was reported."""
+    sd: float = math.nan
+    """The scatter of a channel's readings."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +81,12 @@ class Point:
     """The operator's reasons."""
     means: Mapping[str, float | None] = field(default_factory=dict, repr=False)
     """What the gate averaged, in SI to the last digit. A resumed run knows its plateau by these."""
+    verdict: str = "doubtful"
+    """One of good, doubtful and unusable."""
+    suspects: tuple[str, ...] = ()
+    advice: str = ""
+    disagreement: "Disagreement | None" = field(default=None, compare=False, repr=False)
+    """What widened its uncertainty. A stored point does not have it."""
 
     @classmethod
     def from_row(cls, row: Row, means: Mapping[str, float | None] | None = None) -> Self:
@@ -63,6 +103,9 @@ class Point:
             row=row,
             rejected=row["rejected"],
             means=means or {},
+            verdict=row.get(own_column("verdict", row), cls.verdict),
+            suspects=tuple(row.get(own_column("suspects", row), "").split()),
+            advice=row.get(own_column("advice", row), ""),
         )
 
     def shown(self, name: str, unit: Unit) -> tuple[float | None, float | None]:
@@ -77,20 +120,32 @@ class Point:
         return self.shown("heat_balance", parse_unit("%"))[0]
 
     @property
+    def excluded(self) -> frozenset[str]:
+        return excluded_in(self.flags)
+
+    @property
+    def objections(self) -> str:
+        """The advice, after the operator's reason for rejecting the point if there is one."""
+        rejection = f"It is rejected: {self.rejected.rstrip('.')}. " * bool(self.rejected)
+        return (rejection + self.advice).rstrip()
+
+    @property
     def remarks(self) -> list[str]:
         """What a reader should know before using the point."""
-        return [*[f"rejected: {self.rejected}"] * bool(self.rejected), *["forced"] * self.forced, *self.flags]
+        marks = [*[f"rejected: {self.rejected}"] * bool(self.rejected), *["forced"] * self.forced]
+        return [*marks, *[f"suspect: {' '.join(self.suspects)}"] * bool(self.suspects), *self.flags]
 
     def listed(self, session: str, rejections: Iterable[Reject]) -> Self:
         row = listed_row(self.row, session, rejections)
-        return replace(self, row=row, rejected=row["rejected"])
+        return replace(self, row=row, rejected=row["rejected"], verdict="unusable" if row["rejected"] else self.verdict)
 
 
 def listed_row(row: Row, session: str, rejections: Iterable[Reject]) -> Row:
-    """The row with the two cells that can change after the point is taken."""
+    """The row with the cells that can change after the point is taken."""
     start, end = row["t_start [s]"], row["t_end [s]"]
     reasons = [span.reason for span in rejections if span.t_start < end and start < span.t_end]
-    return {**row, "rejected": "; ".join(dict.fromkeys(reasons)), "session": session}
+    spoilt = {own_column("verdict", row): "unusable"} if reasons else {}
+    return {**row, "rejected": "; ".join(dict.fromkeys(reasons)), "session": session, **spoilt}
 
 
 def _values_in(row: Row) -> dict[str, Value]:
@@ -106,5 +161,6 @@ def _values_in(row: Row) -> dict[str, Value]:
                 unit = parse_unit(written)
             except UnitError:  # a later heatrig's
                 continue
-            values[name] = Value(unit.to_si(cell), cells.get(f"U_{name}", ("", math.nan))[1] * unit.scale, unit)
+            U, sd = (cells.get(f"{prefix}_{name}", ("", math.nan))[1] * unit.scale for prefix in ("U", "sd"))
+            values[name] = Value(unit.to_si(cell), U, unit, sd)
     return values

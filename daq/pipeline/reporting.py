@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from daq.pipeline.events import Kind, News
-from daq.pipeline.point import Point, Value, number
+from daq.pipeline.point import Point, Value, judgement_cells, number
 from daq.pipeline.rows import point_cells
 from daq.rig import Rig
 from daq.tables import Cell, Column
 from daq.wording import with_uncertainty
+from reduction.diagnosis import Examination, Judge
 from reduction.steady import Average
 from reduction.uncertainty import Uncertainty, of_points
 from reduction.units import Unit
@@ -25,6 +26,7 @@ class Taken(NamedTuple):
     start: str
     end: str
     flags: list[str]
+    examination: Examination
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Reporter:
             )
             for each in taken
         ]
-        found = of_points(self.rig.model, averaged, self.excluded)
+        found = of_points(self.rig.model, averaged, self.excluded, [each.examination.disagreement for each in taken])
         return [self._point(first_number + i, each, averaged[i][0], found[i]) for i, each in enumerate(taken)]
 
     def _point(self, count: int, taken: Taken, means: dict[str, float], uncertainty: Uncertainty) -> Point:
@@ -89,6 +91,9 @@ class Reporter:
             "simulated": "yes" if self.simulated else "",
             **{Column(name, unit.text).header: number(unit.from_si(means[name])) for name, unit in self.truth.items()},
         }
+        judge = Judge(model, self.rig.headline, self.excluded)
+        judgement = judge(values, taken.examination, status, flags, forced=average.forced)
+        row.update(judgement_cells(row, judgement.verdict, judgement.suspects, judgement.advice))
         levels = {name: value for name, value in reduced.items() if name in self.watched} | means
         return Point(
             number=count,
@@ -96,7 +101,7 @@ class Reporter:
             t_end=average.t_end,
             last_scan=average.last_scan,
             values={
-                name: Value(values[name], uncertainty.U.get(name, math.nan), unit)
+                name: Value(values[name], uncertainty.U.get(name, math.nan), unit, sd.get(name, math.nan))
                 for name, unit in (*model.units.items(), *self.truth.items())
             },
             balance_status=status,
@@ -105,6 +110,10 @@ class Reporter:
             label=self.label,
             row=row,
             means={name: number(level) for name, level in levels.items()},
+            verdict=judgement.verdict,
+            suspects=judgement.suspects,
+            advice=" ".join(judgement.advice),
+            disagreement=taken.examination.disagreement,
         )
 
     def _oscillating(self, sd: Mapping[str, float]) -> list[str]:
@@ -128,4 +137,5 @@ def point_news(point: Point, rig: Rig) -> News:
         parts.append(f"heat balance {status}" if balance is None else f"heat balance {balance:+z.1f} % ({status})")
     what = f"Point {point.number} {'forced' if point.forced else 'taken'}"
     message = f"{what}: {', '.join(parts)}." if parts else f"{what}."
-    return News(Kind.POINT, "warning" if status == "failed" or point.forced else "info", message)
+    message = f"{message} It is {point.verdict}. {point.advice}".rstrip()
+    return News(Kind.POINT, "info" if point.verdict == "good" else "warning", message)

@@ -17,11 +17,13 @@ from daq.pipeline.operator import OperatorSettings
 from daq.pipeline.point import Point
 from daq.pipeline.reporting import Reporter, Taken, point_news
 from daq.pipeline.scans import Scans
+from daq.pipeline.scrutiny import Look, Scrutiny
 from daq.pipeline.step import Balance, ScanValues, Step, Windows
 from daq.rig import Rig
 from daq.rig.columns import Binding
 from reduction import steady
 from reduction.arrays import Floats
+from reduction.diagnosis import Examination
 from reduction.units import parse_unit
 
 # The first few steady windows may yet prove to be the tail of the approach, and one noisy flow reading sways them.
@@ -62,6 +64,7 @@ class Segment:
         """Channels and results of the steady windows so far or, while the rig settles, of the last window."""
         self.limits = Limits(rig)
         self.balance_alarm = BalanceAlarm(rig.heat_balance) if rig.heat_balance else None
+        self.scrutiny = Scrutiny(rig)
         self._start = start
         self._operator = operator
         self._truth = {
@@ -104,7 +107,10 @@ class Segment:
 
     def capture(self) -> Point | None:
         average = self.gate.capture()
-        return self._report([self._take(average)])[0] if average else None
+        if average is None:
+            return None
+        ((examination, _),) = self.scrutiny.examine([Look(average.windows, is_point=True, forced=True)], self.excluded)
+        return self._report([self._take(average)._replace(examination=examination)])[0]
 
     @property
     def has_window(self) -> bool:
@@ -113,7 +119,8 @@ class Segment:
     def follow_settings(self, scan: int) -> None:
         """Take up an exclusion or a tolerance that has changed before this scan."""
         was_excluded, self.excluded = self.excluded, frozenset(self._operator.excluded(self.rig))
-        changed = was_excluded ^ self.excluded
+        if changed := was_excluded ^ self.excluded:
+            self.scrutiny.look_again()
         if any(each.source == "derived" and changed.intersection(each.needs) for each in self.rig.channels.values()):
             # Formulas are worked out scan by scan, so the windows in hand still have the dead sensor in them.
             self.gate.restart()
@@ -144,6 +151,7 @@ class Segment:
         news: list[list[News]] = []
         so_far: list[Floats | None] = []
         taken: dict[int, Taken] = {}
+        looks: list[tuple[int, Look]] = []
         enough = min(WINDOWS_FOR_A_BALANCE, self.rig.averaging.repeats)
         for i, window in enumerate(closed):
             verdict = steady.Verdict(False)
@@ -154,8 +162,18 @@ class Segment:
             so_far.append(self.gate.steady_means(enough) if verdict.steady else None)
             news.append(list(self._channel_faults.check(marks[i])) if window.scans else [])
             news[i] += [_notice(notice) for notice in verdict.notices]
+            if look := self.scrutiny.due(window, so_far[-1] is not None):
+                looks.append((i, look))
             if verdict.point:
                 taken[i] = self._take(verdict.point)
+                looks.append((i, Look(verdict.point.windows, is_point=True)))
+        examined = self.scrutiny.examine([look for _, look in looks], self.excluded)
+        for (i, look), (examination, doubts) in zip(looks, examined, strict=True):
+            news[i] += doubts
+            if look.is_point:
+                taken[i] = taken[i]._replace(examination=examination)
+        if so_far[-1] is None:
+            self.scrutiny.look_again()
         step.points = self._report(list(taken.values()))
         for i, point in zip(taken, step.points, strict=True):
             news[i].append(point_news(point, self.rig))
@@ -181,7 +199,8 @@ class Segment:
 
     def _take(self, average: steady.Average) -> Taken:
         passed = [each for each in self._passed if average.t_start <= each.t_start < average.t_end]
-        return Taken(average, passed[0].start, passed[-1].end, [flag for each in passed for flag in each.flags])
+        flags = [flag for each in passed for flag in each.flags]
+        return Taken(average, passed[0].start, passed[-1].end, flags, Examination())
 
     def _report(self, taken: list[Taken]) -> list[Point]:
         if not taken:

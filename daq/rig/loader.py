@@ -235,7 +235,8 @@ class _Reader:
         results = read_results(self.root.table("results"), self.names, self.cast.sound)
         results |= read_saturation_checks(self.root.table("saturation_checks"), self.names)
         sensing = Sensing(channels, constants, self.names.fluids.by_name, self.atmosphere)
-        return Model(sensing, self.cast.section, self.cast.roles, results, None, self._shared_errors(channels))
+        shared = self._shared_errors(channels)
+        return Model(sensing, self.cast.section, self.cast.roles, results, None, shared, self.cast.mounting)
 
     def _shared_errors(self, channels: dict[str, Channel]) -> tuple[SharedError, ...]:
         def members(value: object) -> list[str]:

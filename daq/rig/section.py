@@ -12,12 +12,15 @@ from daq.rig.fluids import with_table_inline
 from daq.rig.keys import Keys, text
 from reduction.channels import Channel
 from reduction.sections.base import Section
+from reduction.sections.isolation import IsolatedSection
 from reduction.sections.registry import find_section, section_kinds
+from reduction.sensors import mounting
+from reduction.sensors.mounting import Mounting, parse_mounting
 from reduction.settings import Settings
 from reduction.spelling import listed, nearest
 from reduction.units import Datum, kind_of
 
-_OWN_KEYS = ("kind", "roles")
+_OWN_KEYS = ("kind", "roles", mounting.NAME)
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Cast:
     roles: dict[str, str] = field(default_factory=dict)
     sound: bool = True
     """False after a mistake, when nobody can tell which results the section was meant to have."""
+    mounting: Mounting | None = None
 
     @property
     def outputs(self) -> dict[str, str]:
@@ -62,7 +66,17 @@ def read_section(keys: Keys, channels: Collection[str], files: Attachments) -> C
         return Cast(kind, sound=False)
     before = len(keys.mistakes)
     roles = _cast(keys, section, channels)
-    return Cast(kind, section, roles, sound and len(keys.mistakes) == before)
+    sound = sound and len(keys.mistakes) == before
+    return Cast(kind, section, roles, sound, _mounting(keys, section, roles) if sound else None)
+
+
+def _mounting(keys: Keys, section: Section, roles: Mapping[str, str]) -> Mounting | None:
+    if mounting.NAME in type(section).model_fields:  # another package's section has its own key of this name
+        return None
+    found = keys.read(mounting.NAME, parse_mounting)
+    if found and not IsolatedSection(section).has_walls(roles.keys()):
+        keys.fail(mounting.NAME, "this section has no thermometers on a wall, so it would have no effect. Remove it.")
+    return found
 
 
 def _draft(kind: type[Section], data: Mapping[str, Any], channels: Collection[str]) -> Section | None:
@@ -71,7 +85,7 @@ def _draft(kind: type[Section], data: Mapping[str, Any], channels: Collection[st
     It never reduces anything. It lets a wrong dimension be reported together with the mistakes in other tables.
     """
     fields, settings = kind.model_fields, {}
-    for key in data.keys() - _OWN_KEYS:
+    for key in data.keys() - (set(_OWN_KEYS) - fields.keys()):
         try:
             definition: Any = fields[key].annotation, fields[key]
             alone = create_model("Setting", __base__=Settings, value=definition)

@@ -11,6 +11,7 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.pipeline.actions import Entry, Start
+from daq.pipeline.point import judgement_cells
 from daq.pipeline.rows import joined, shown_channels
 from daq.pipeline.scans import FAULTS, RawColumn, Scans, clock_texts
 from daq.pipeline.step import ScanValues, Step, Windows
@@ -91,7 +92,9 @@ def write_points(rows: Sequence[Mapping[str, Cell]], out: Path | None, models: C
     """Write rows of points. `models` gives the header of a table that has none."""
     if not rows:
         status = [_STATUS] if any(model.has_balance for model in models()) else []
-        write_table(out, [Column("point"), *_SPAN, *_value_columns(models()), *status], [])
+        columns = [Column("point"), *_SPAN, *_value_columns(models()), *status]
+        judged = judgement_cells([column.header for column in columns], "", (), ())
+        write_table(out, [*columns, *(Column(name, kind="text") for name in judged)], [])
         return
     headers = list(dict.fromkeys(header for row in rows for header in row))
     table = [[row.get(header) for row in rows] for header in headers]

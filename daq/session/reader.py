@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from daq.errors import InputError
 from daq.pipeline.actions import Close, Entry, Reject, Start
 from daq.pipeline.events import Event
-from daq.pipeline.point import Point, Row, listed_row
+from daq.pipeline.point import Point, Row, judgement_cells, listed_row, own_column
 from daq.pipeline.scans import Scans, join
 from daq.session.format import VERSION, StoredPoint, header, is_session, unpack_record, unpack_scans
 from daq.session.lock import is_being_written
@@ -124,7 +124,37 @@ class SessionReader:
     def point_rows(self) -> list[Row]:
         """Only their rows, which is quicker, as no unit has to be understood."""
         rejections = self.rejections
-        return [listed_row(point.row, self.path.name, rejections) for point in self._points]
+        return [listed_row(row, self.path.name, rejections) for row in self._judged_rows]
+
+    @cached_property
+    def _judged_rows(self) -> list[Row]:
+        """The stored rows. One that was stored without a verdict gets it now."""
+        rows: list[Row] = [point.row for point in self._points]
+        groups: dict[tuple[int, frozenset[str]], dict[int, Point]] = {}
+        for index, stored in enumerate(self._points):
+            if self.understood and own_column("verdict", stored.row) not in stored.row:
+                point = Point.from_row(stored.row, stored.means)
+                groups.setdefault((self.revision_at(point.last_scan), point.excluded), {})[index] = point
+        for (revision, _), points in groups.items():
+            for index, cells in zip(points, self._judgements(revision, list(points.values())), strict=True):
+                rows[index] = {**rows[index], **cells}
+        return rows
+
+    def _judgements(self, revision: int, points: list[Point]) -> list[Row]:
+        from daq.session.judging import judge_stored
+
+        try:
+            judged = zip(points, judge_stored(self.rig(revision), points), strict=True)
+        except InputError:
+            advice = ["The readings were not compared, as the session's rig file cannot be used here."]
+            verdicts = ["unusable" if point.balance_status == "failed" else "doubtful" for point in points]
+            return [judgement_cells(point.row, its, (), advice) for point, its in zip(points, verdicts, strict=True)]
+        return [judgement_cells(point.row, its.verdict, its.suspects, its.advice) for point, its in judged]
+
+    def revision_at(self, scan: int) -> int:
+        """The revision of the rig file with which this scan was taken."""
+        starts = [entry.action for entry in self.entries if isinstance(entry.action, Start) and entry.scan <= scan]
+        return starts[-1].revision if starts else self.last_revision
 
     def events(self) -> Iterator[Event]:
         return (Event(**body) for body in self._records("events", Event))

@@ -19,9 +19,10 @@ from daq.tables import Cell
 from daq.tables.logs import LogOptions
 from daq.wording import count, figure, with_uncertainty
 from reduction.arrays import Floats
+from reduction.diagnosis import examine_each
 from reduction.spelling import listed
 from reduction.steady import Window
-from reduction.uncertainty import Uncertainty, of_point
+from reduction.uncertainty import Disagreement, Uncertainty, of_point
 
 Prediction = Callable[[Rig, Mapping[str, str]], Mapping[str, float]]
 """From the texts of some channels' values to the SI values of all."""
@@ -37,10 +38,14 @@ class Subject:
     window_means: Mapping[str, Floats] | None = None
     excluded: Set[str] | None = None
     warnings: list[str] = field(default_factory=list)
+    disagreement: Disagreement | None = None
+    """What a run found. By default the point's own readings are examined."""
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        return of_point(self.rig.model, self.means, self.window_means, excluded=self.excluded)
+        model, values = self.rig.model, {name: np.array([mean]) for name, mean in self.means.items()}
+        found = self.disagreement or examine_each(model, values, self.excluded)[0].disagreement
+        return of_point(model, self.means, self.window_means, excluded=self.excluded, disagreement=found)
 
     @cached_property
     def _reduced(self) -> tuple[dict[str, float], list[str]]:
@@ -80,7 +85,9 @@ def from_session(path: Path, number: int | None, rig: Rig | None) -> Subject:
                 means = {name: math.nan if (mean := point.means[name]) is None else mean for name in channels}
                 series = dict(zip(channels, np.array([each.mean for each in windows]).T, strict=False))
                 title = f"Point {wanted.number} of {path}{' (SIMULATED)' if session.simulated else ''}"
-                return Subject(title, segment.rig, means, series, segment.excluded, session.warnings)
+                return Subject(
+                    title, segment.rig, means, series, segment.excluded, session.warnings, point.disagreement
+                )
     raise InputError(
         f"{path}: replayed{' with ' + rig.origin if rig else ''}, it has no point over the span of point "
         f"{wanted.number}. Replay it into a new session, and take the budget of that."

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from daq.errors import InputError
+from daq.pipeline.point import is_marked, judgement_cells
 from daq.pipeline.rows import joined, point_cells
 from daq.rig import Rig
 from daq.rig.columns import Binding, bind_columns
@@ -16,6 +17,8 @@ from daq.session.journal import RAW_MARK
 from daq.tables import Column
 from daq.tables.logs import LogOptions, Table, read_table
 from reduction.arrays import Floats
+from reduction.diagnosis import Judge, examine_each
+from reduction.diagnosis.verdict import may_be_unsettled
 from reduction.sensing import Calibrated
 from reduction.spelling import listed
 from reduction.uncertainty import TableUncertainty
@@ -55,6 +58,36 @@ def read_measurements(rig: Rig, path: Path, options: LogOptions | None = None) -
     return Measurements(table, binding, binding.calibrate(rig, table.numbers, len(table)), warnings)
 
 
+class Marks(NamedTuple):
+    """What a table's row says of how its point was taken. `flags` has only those that doubt its steadiness."""
+
+    label: str
+    simulated: bool
+    forced: bool
+    rejected: bool
+    flags: list[str]
+
+
+def marks_of(table: Table) -> list[Marks]:
+    """A table that was exported from a session, or that `heatrig steady` found, has such columns."""
+    places = {column.name: index for index, column in enumerate(table.columns)}
+
+    def texts(name: str) -> Sequence[str]:
+        return table.texts(places[name]) if name in places else [""] * len(table)
+
+    columns = map(texts, ("point", "simulated", "forced", "rejected", "flags", "input_flags"))
+    return [
+        Marks(
+            point or str(row),
+            is_marked(simulated),
+            is_marked(forced),
+            is_marked(rejected),
+            list(dict.fromkeys(may_be_unsettled(f"{flags}; {older}".split("; ")))),
+        )
+        for row, (point, simulated, forced, rejected, flags, older) in enumerate(zip(*columns, strict=True), 1)
+    ]
+
+
 def _to_digits(values: Floats, digits: int) -> Floats:
     with np.errstate(all="ignore"):
         places = digits - 1 - np.floor(np.log10(np.abs(values)))
@@ -71,22 +104,40 @@ def _rounded(column: Column, cells: Any) -> Cells:
     return shown + 0.0  # no minus zero
 
 
-def _reduced(rig: Rig, channels: Calibrated, size: int, progress: Callable[[float], None]) -> dict[Column, Cells]:
-    model = rig.model
+def _reduced(
+    rig: Rig, measured: Measurements, progress: Callable[[float], None]
+) -> tuple[dict[Column, Cells], dict[Column, Cells]]:
+    """The columns of results, channels and flags; and those of the verdict."""
+    model, channels, size = rig.model, measured.channels, len(measured.table)
     results = model.reduce(channels.values)
-    uncertainty = TableUncertainty(model, channels.values, None, progress)
+    examined = examine_each(model, channels.values, progress=lambda done: progress(done / 2))
+    found = [each.disagreement for each in examined]
+    uncertainty = TableUncertainty(model, channels.values, None, lambda done: progress((1 + done) / 2), found)
+    statuses = model.balance_status(results).tolist() if model.has_balance else [None] * size
     doubts = {f"{name}: {why}": rows for name, reasons in channels.quality.items() for why, rows in reasons.items()}
+    flags = joined((results.flags | doubts).items(), size)
     cells = point_cells(
         model,
         channels.values | results.values,
         uncertainty.U,
-        balance_status=model.balance_status(results).tolist(),
-        flags=joined((results.flags | doubts).items(), size),
+        balance_status=statuses,
+        flags=flags,
         unstated=joined(uncertainty.unstated.items(), size),
     )
     for name, text in (("rig", rig.name), ("section", rig.section_kind or "")):
         cells[Column(name, kind="text")] = [text] * size
-    return {column: _rounded(column, each) for column, each in cells.items()}
+    judge = Judge(model, rig.headline, rig.excluded.keys())
+    judged: list[tuple[str, str, str]] = []
+    for row, marks in enumerate(marks_of(measured.table)):
+        values = dict(zip(model.units, uncertainty.outputs[:, row].tolist(), strict=True))
+        raised = [*filter(None, flags[row].split("; ")), *marks.flags]
+        its = judge(values, examined[row], statuses[row], raised, forced=marks.forced)
+        judged.append(("unusable" if marks.rejected else its.verdict, " ".join(its.suspects), " ".join(its.advice)))
+    names = judgement_cells([column.header for column in cells], "", (), ())
+    return (
+        {column: _rounded(column, each) for column, each in cells.items()},
+        {Column(name, kind="text"): [row[place] for row in judged] for place, name in enumerate(names)},
+    )
 
 
 def _as_written(table: Table, index: int) -> tuple[Column, Cells]:
@@ -107,9 +158,11 @@ def reduce_table(
     One of our own tables loses its old results instead. Its flags may be stale, but only its scans could raise some.
     """
     table, size = measured.table, len(measured.table)
-    reduced = _reduced(rig, measured.channels, size, progress)
-    ours = {column.name for column in reduced}
-    taken = set(ours)
+    reduced, verdicts = _reduced(rig, measured, progress)
+    ours, judged = ({column.name for column in each} for each in (reduced, verdicts))
+    taken = ours | judged
+    # A lone column called verdict is the user's own.
+    ours |= judged if judged <= {column.name for column in table.columns} else set()
     used = {index for index, _ in (*measured.binding.raw.values(), *measured.binding.given.values())}
     reduced_before = any(column.name == "unstated_accuracy" for column in table.columns)
     kept: dict[Column, Cells] = {}
@@ -133,4 +186,4 @@ def reduce_table(
     numbered: dict[Column, Cells] = {} if "point" in taken else {Column("point"): np.arange(1, size + 1)}
     if "simulated" not in taken and rig.simulated:
         reduced[Column("simulated", kind="text")] = ["yes"] * size
-    return numbered | kept | reduced, renamed
+    return numbered | kept | reduced | verdicts, renamed

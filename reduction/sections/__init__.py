@@ -2,5 +2,19 @@
 
 from reduction.sections.base import MethodText, Readings, Results, Role, Section, Trace
 from reduction.sections.conventions import Conventions, Plot
+from reduction.sections.overlaps import Alike, Along, Order, Walls
 
-__all__ = ["Conventions", "MethodText", "Plot", "Readings", "Results", "Role", "Section", "Trace"]
+__all__ = [
+    "Alike",
+    "Along",
+    "Conventions",
+    "MethodText",
+    "Order",
+    "Plot",
+    "Readings",
+    "Results",
+    "Role",
+    "Section",
+    "Trace",
+    "Walls",
+]

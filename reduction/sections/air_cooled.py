@@ -9,8 +9,9 @@ from pydantic import model_validator
 
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting, get_fluid
-from reduction.sections.base import MethodText, Role
+from reduction.sections.base import MethodText, Readings, Results, Role
 from reduction.sections.conventions import Conventions, Plot
+from reduction.sections.overlaps import Order, Overlap
 from reduction.sections.streams import WATER, BoilingFluid, Stream
 from reduction.sections.tube import Count, Wall
 from reduction.sections.worksheet import CROSSED, NO_FLOW, PRESSURE, PRESSURE_DROP, TEMPERATURE, Worksheet
@@ -160,6 +161,9 @@ class AirCooled(Wall):
             error = miss(guess)
             slope = np.clip((error - before) / step, 0.4, 1.0)
         return h * np.exp(guess)
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        return [Order(["T_sat", "T_air_out", "T_air_in"])]
 
     def method_text(self) -> MethodText:
         return MethodText(

@@ -9,6 +9,7 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 from reduction.sections.conventions import Conventions
+from reduction.sections.overlaps import Along, Overlap
 from reduction.settings import Settings
 
 
@@ -44,6 +45,10 @@ class Readings:
     def __getitem__(self, role: str) -> Floats:
         return self._values[role] if self.usable(role) else np.full(self.size, np.nan)
 
+    def stack(self, roles: Sequence[str]) -> Floats:
+        """A row for each role."""
+        return np.array([self[role] for role in roles], float).reshape(len(roles), self.size)
+
     def mean(self, roles: Sequence[str], weights: Sequence[float] | None = None) -> Floats:
         """The mean over a group, without its excluded members. A member that has merely failed empties the mean."""
         members = [(role, w) for role, w in zip(roles, weights or [1.0] * len(roles), strict=True) if self.usable(role)]
@@ -65,6 +70,10 @@ class Results:
     def flag(self, name: str, where: Bools) -> None:
         if where.any():
             self.flags[name] = self.flags[name] | where if name in self.flags else where
+
+    def each(self, name: str, labels: Sequence[object]) -> Floats:
+        """A row for each label: the values of `name_label`."""
+        return np.array([self.values[f"{name}_{label}"] for label in labels])
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,8 @@ class Section(Settings):
 
     conventions: ClassVar[Conventions] = Conventions()
     """How its points are usually compared, fitted, ranked and shown."""
+    describing_flags: ClassVar[tuple[str, ...]] = ()
+    """The beginnings of those flags that only describe a point. Any other flag of the section makes it doubtful."""
 
     @abstractmethod
     def roles(self) -> dict[str, Role]:
@@ -121,3 +132,20 @@ class Section(Settings):
     def profile(self, present: Set[str]) -> list[Trace]:
         """Where the readings and results lie along the section and round it."""
         return []
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        """The readings that can be held against each other. The list has the same shape whatever they are.
+
+        By default, the readings of each line of the `profile` that runs along the section must lie on a smooth curve.
+        """
+        found: list[Overlap] = []
+        for trace in self.profile(readings.present):
+            if trace.axis == "z" and trace.of == "roles" and len(trace.places) > 3:
+                values = np.array([readings[role] for role in trace.places])
+                # The steps are compared, since a reading's own zero, such as 0 K, says nothing of how it may vary.
+                z = np.array(list(trace.places.values()))
+                steps = np.diff(values, axis=0)
+                found.append(
+                    Along(z=(z[1:] + z[:-1]) / 2, values=steps, per=np.diff(z)[:, None], change=1, roughness=0.2)
+                )
+        return found

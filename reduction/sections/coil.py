@@ -10,8 +10,9 @@ from pydantic import Field, ValidationInfo, field_validator
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
 from reduction.means import log_mean
-from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.base import MethodText, Readings, Results, Role, Trace
 from reduction.sections.conventions import SINGLE_PHASE_FIGURES, Conventions, Listing, Plot, RoundTube, UsualLaw
+from reduction.sections.overlaps import Alike, Order, Overlap, Walls
 from reduction.sections.streams import SinglePhase, Stream, flow_mistakes, flow_roles
 from reduction.sections.tube import NONE, Angles, Count, HeatLoss, Position, Positions, Tube, along, within_length
 from reduction.sections.worksheet import (
@@ -98,6 +99,10 @@ class Coil(Tube):
 
     def ring(self) -> list[str]:
         return [f"T_ring_{angle}" for angle in self.ring_angles]
+
+    @property
+    def ring_z(self) -> float:
+        return self.length / 2 if self.ring_position is None else self.ring_position
 
     def roles(self) -> dict[str, Role]:
         return {
@@ -206,8 +211,7 @@ class Coil(Tube):
         sheet.put_each(labels, h=h_z)
 
     def _round(self, sheet: Worksheet, local: _Local, k: Floats) -> None:
-        z = self.length / 2 if self.ring_position is None else self.ring_position
-        h = self._inner_h(sheet, *local(np.array([[z]])), sheet.stack(self.ring()), "ring")
+        h = self._inner_h(sheet, *local(np.array([[self.ring_z]])), sheet.stack(self.ring()), "ring")
         Nu = dict(zip(self.ring_angles, h * self.inner_diameter / k, strict=True))
         sheet.put_each(self.ring_angles, Nu_ring=np.array(list(Nu.values())))
         if OUTER_SIDE in Nu and INNER_SIDE in Nu:
@@ -217,6 +221,27 @@ class Coil(Tube):
         sheet.put(
             ring_peak_angle=peak_angle(np.radians(angles), np.array([Nu[a] for a in angles])) if found else np.nan
         )
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        T_in, T_out, T_bath = readings["T_in"], readings["T_out"], readings.mean(self.baths())
+        N = np.log((T_bath - T_in) / (T_bath - T_out))
+        per_kelvin = results.values["UA"] / (math.pi * self.inner_diameter * self.length)
+
+        def walls(rings: list[list[str]], z: list[float], angles: tuple[int, ...] = ()) -> Walls:
+            gap = (T_bath - T_in) * np.exp(-N * np.array(z)[:, None] / self.length)
+            # The secondary flow is developed within a turn, so only the fluid's properties change h along the coil.
+            return Walls(
+                rings=rings, z=z, fluid=T_bath - gap, flux=per_kelvin * gap, surroundings=T_bath, angles=angles,
+                between=True, change=0.05,
+            )  # fmt: skip
+
+        along = sorted(zip(self.stations, self.walls(), strict=True))
+        return [
+            *([walls([[role] for _, role in along], [z for z, _ in along])] if along else []),
+            *([walls([self.ring()], [self.ring_z], self.ring_angles)] if self.ring_angles else []),
+            Alike(self.baths()),
+            Order(["T_in", "T_out", next(filter(readings.usable, self.baths()), "T_bath_1")], either_way=True),
+        ]
 
     def profile(self, present: Set[str]) -> list[Trace]:
         traces = [

@@ -8,8 +8,9 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 from reduction.fluids import Equilibrium, FluidSetting
-from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.base import MethodText, Readings, Results, Role, Trace
 from reduction.sections.conventions import TWO_PHASE_FIGURES, Conventions, Plot
+from reduction.sections.overlaps import Order, Overlap, Walls
 from reduction.sections.streams import USUAL_PRESSURE, WATER, BoilingFluid, Stream, flow_mistakes, flow_roles
 from reduction.sections.tube import DividedTube
 from reduction.sections.two_phase import VoidFraction, mean_density, momentum_volume
@@ -158,6 +159,15 @@ class Condensation(DividedTube):
         wet = momentum_volume(ends.x, ends.liquid.rho, ends.vapour.rho, self.void_fraction)[[0, -1]]
         inlet, outlet = np.where(measured.saturated, wet, 1 / measured.rho)
         return outlet - inlet
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        ends = self.ends("T_cool")
+        T, (T_sat, q) = readings.stack(ends), (results.each(name, self.labels) for name in ("T_sat", "q"))
+        walls = Walls(
+            rings=self.walls(), z=self.middles, fluid=T_sat, flux=-q, surroundings=(T[:-1] + T[1:]) / 2, between=True,
+            flux_measured=True, change=0.6, roughness=0.06,
+        )  # fmt: skip
+        return [walls, Order(ends[::-1] if self.arrangement == "parallel" else ends), Order(["T_in", "T_out"])]
 
     def profile(self, present: Set[str]) -> list[Trace]:
         ends = Trace("refrigerant", "z", {"T_in": 0.0, "T_out": float(self.lengths.sum())})

@@ -8,8 +8,9 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
-from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.base import MethodText, Readings, Results, Role, Trace
 from reduction.sections.conventions import SINGLE_PHASE_FIGURES, Conventions, UsualLaw
+from reduction.sections.overlaps import Along, Order, Overlap, Walls
 from reduction.sections.streams import USUAL_PRESSURE, WATER, SinglePhase, Stream, flow_mistakes, flow_roles, has_flow
 from reduction.sections.tube import DividedTube
 from reduction.sections.worksheet import (
@@ -162,6 +163,29 @@ class DoublePipe(DividedTube):
         kept = np.array([role not in sheet or sheet.usable(role) for role in self.drops()])
         f = weighted_mean(self.friction_factor(sheet, drops - heads, dz, G, rho), dz, kept)
         sheet.put(dP=dP, f=f, dP_gravity=heads.sum(axis=0), dP_friction=dP - heads.sum(axis=0))
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        ends, dz = self.ends(f"T_{self.inner_stream}"), self.lengths
+        T, (far, near) = readings.stack(ends), readings.stack(self.outer_ends)
+        if self.arrangement == "parallel":
+            far, near = near, far
+        # The whole tube's n is shared out, so that one wrong thermometer spoils only the subsections beside it.
+        n = np.nan_to_num(np.log((T[0] - near) / (T[-1] - far)), posinf=0, neginf=0) * dz / dz.sum()
+        T_mid = T[:-1] - (T[:-1] - T[1:]) / (1 + np.exp(-n / 2))
+        outer = near + (far - near) * (T[0] - T_mid) / (T[0] - T[-1])
+        per_kelvin = results.values["q"] * dz.sum() / np.abs(T[0] - T[-1])
+        flux = per_kelvin * (T[1:] - T[:-1]) / dz * np.where(n == 0, 1.0, n / 2 / np.sinh(n / 2))
+        walls = Walls(
+            rings=self.walls(), z=self.middles, fluid=T_mid, flux=flux, surroundings=outer, between=True,
+            flux_measured=True,
+        )  # fmt: skip
+        inlet, outlet = self.outer_ends
+        return [
+            walls,
+            Along(z=self.middles, values=readings.stack(self.drops()), per=dz),
+            Order([*ends, inlet], either_way=True),
+            Order([ends[0], outlet, inlet], either_way=True),
+        ]
 
     def profile(self, present: Set[str]) -> list[Trace]:
         traces = self.tube_profile("inner stream", f"T_{self.inner_stream}", "h")

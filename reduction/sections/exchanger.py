@@ -11,8 +11,9 @@ from reduction.arrays import Bools, Floats
 from reduction.fluids import Fluid, FluidSetting
 from reduction.means import log_mean
 from reduction.sections.arrangements import Arrangement, correction_factor
-from reduction.sections.base import MethodText, Role
+from reduction.sections.base import MethodText, Readings, Results, Role
 from reduction.sections.conventions import Conventions, EachFlow, Plot
+from reduction.sections.overlaps import Order, Overlap
 from reduction.sections.streams import USUAL_PRESSURE, WATER, Stream, by_volume, flow_roles, has_flow
 from reduction.sections.tube import Count
 from reduction.sections.worksheet import (
@@ -222,6 +223,15 @@ class Exchanger(GuardedSection):
             sheet.flag("temperatures beyond this arrangement", np.isnan(F) & ~np.isnan(LMTD))
         sheet.put(F=F)
         return F * LMTD
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        pairs = [("T_hot_in", "T_cold_out"), ("T_hot_out", "T_cold_in"), ("T_hot_in", "T_cold_in")]
+        if self.arrangement == "parallel":
+            pairs.append(("T_hot_out", "T_cold_out"))
+        # A stream that changes phase follows its pressure, and may cool while it takes heat.
+        courses = ("T_hot_in", "T_hot_out"), ("T_cold_out", "T_cold_in")
+        pairs += [course for side, course in zip(self.sides(), courses, strict=True) if not side.changes_phase]
+        return [Order(pair) for pair in pairs]
 
     def method_text(self) -> MethodText:
         latent = ("Q = m (i_in - i_out) for the stream that changes phase",)

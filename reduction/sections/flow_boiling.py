@@ -10,8 +10,9 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
-from reduction.sections.base import MethodText, Role, Trace
+from reduction.sections.base import MethodText, Readings, Results, Role, Trace
 from reduction.sections.conventions import TWO_PHASE_FIGURES, Conventions, RoundTube, UsualLaw
+from reduction.sections.overlaps import Order, Overlap, Walls
 from reduction.sections.streams import USUAL_PRESSURE, WATER, BoilingFluid, Stream, flow_roles, has_flow
 from reduction.sections.tube import NONE, Angles, HeatLoss, Positions, Tube, along, within_length
 from reduction.sections.two_phase import VoidFraction, mean_density, momentum_volume
@@ -32,6 +33,8 @@ from reduction.settings import Length, Pressure
 
 _PLACE = "refrigerant"
 _CONDENSER = ("T_cool_in", "T_cool_out", "T_return")
+_ROOM = 293.15
+"""What a loose wall sensor would read, in a rig that does not measure it."""
 _SLICES = 40
 """The weight of an inclined tube's contents is summed over this many."""
 
@@ -198,6 +201,23 @@ class FlowBoiling(Tube):
         if self.fluid.has_glide:
             edges = self.fluid.saturation(P)
             sheet.put(glide=edges.T_dew - edges.T)
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
+        angles, order = self.angles + self.check_angles, np.argsort(self.stations, kind="stable")
+        rings, labels = self.spots(angles), (order + 1).tolist()
+        x = results.each("x", labels)
+        walls = Walls(
+            rings=[[f"T_wall_{spot}" for spot in rings[n]] for n in order],
+            z=sorted(self.stations),
+            fluid=results.each("T_b", labels),
+            # h jumps where boiling begins and ends, so a station of one phase says nothing of its neighbours.
+            flux=np.where((x > 0) & (x < 1), results.values["q"], np.nan),
+            surroundings=np.where(np.isnan(readings["T_amb"]), _ROOM, readings["T_amb"]),
+            angles=angles,
+            boils=True,
+            roughness=0.03,
+        )
+        return [walls, Order(["T_cool_out", "T_cool_in"])]
 
     def profile(self, present: Set[str]) -> list[Trace]:
         angles = self.angles + self.check_angles

@@ -8,6 +8,7 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.sections.base import Readings, Results, Section
+from reduction.sections.overlaps import Overlap, Walls, check_shape
 
 logger = logging.getLogger(__name__)
 
@@ -28,9 +29,7 @@ class IsolatedSection:
         try:
             return self._section.reduce(Readings(values, size, excluded))
         except Exception as error:
-            frame, line = list(traceback.walk_tb(error.__traceback__))[-1]
-            if (source := (type(error), frame.f_code, line)) not in self._logged:
-                self._logged.add(source)
+            if self._is_new(error):
                 logger.exception("The section %s failed", type(self._section).__name__)
             if size <= 1:
                 empty = {name: np.full(size, np.nan) for name in self._section.outputs(values.keys())}
@@ -48,3 +47,26 @@ class IsolatedSection:
             name: np.append(first.values[name], rest.values[name]) for name in self._section.outputs(values.keys())
         }
         return Results(outputs, flags, first.error or rest.error)
+
+    def overlaps(self, readings: Readings, results: Results) -> list[Overlap] | None:
+        """As `Section.overlaps`, or None if that raises or gives arrays of the wrong shape."""
+        try:
+            return [check_shape(each, readings.size) for each in self._section.overlaps(readings, results)]
+        except Exception as error:
+            if self._is_new(error):
+                logger.exception("The section %s failed to give its overlaps", type(self._section).__name__)
+            return None
+
+    def has_walls(self, present: Set[str]) -> bool:
+        """Whether it declares thermometers on a wall. Nothing is reduced, so no fluid has to be loaded."""
+        nothing = np.full(1, np.nan)
+        results = Results(dict.fromkeys(self._section.outputs(present), nothing))
+        found = self.overlaps(Readings(dict.fromkeys(present, nothing), 1, set()), results)
+        return found is None or any(isinstance(each, Walls) for each in found)
+
+    def _is_new(self, error: Exception) -> bool:
+        frame, line = list(traceback.walk_tb(error.__traceback__))[-1]
+        source = type(error), frame.f_code, line
+        new = source not in self._logged
+        self._logged.add(source)
+        return new

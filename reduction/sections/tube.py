@@ -131,6 +131,11 @@ class DividedTube(Tube):
     def places(self) -> list[str]:
         return [f"subsection {j}" for j in self.labels]
 
+    @property
+    def middles(self) -> list[float]:
+        """Each subsection's middle, from the inlet."""
+        return list((np.cumsum(self.lengths) - self.lengths[:, 0] / 2).tolist())
+
     def ends(self, prefix: str) -> list[str]:
         return [f"{prefix}_{j}" for j in numbered(self.subsections, 0)]
 
@@ -170,7 +175,7 @@ class DividedTube(Tube):
     def tube_profile(self, label: str, prefix: str, *results: str) -> list[Trace]:
         """The stream that is read at the subsections' ends, the wall, and results in the subsections' middles."""
         ends = np.concatenate([[0.0], np.cumsum(self.lengths)])
-        middles = ((ends[1:] + ends[:-1]) / 2).tolist()
+        middles = self.middles
         sides = zip(self.wall_positions or [""], zip(*self.walls(), strict=True), strict=True)
         return [
             Trace(label, "z", dict(zip(self.ends(prefix), ends.tolist(), strict=True))),

@@ -144,6 +144,16 @@ def _limits(role: Role) -> tuple[float, float]:
 class GuardedSection(Section):
     """A section that writes its method on a `Worksheet`."""
 
+    # What is missing is empty, and the rest stands. A point that lacks a headline result is unusable anyway.
+    describing_flags = (
+        "missing reading",
+        "excluded reading",
+        "one flow missing",
+        "subcooled",
+        "superheated",
+        "saturated",
+    )
+
     @abstractmethod
     def work(self, sheet: Worksheet) -> None:
         """Put at least every output on the sheet."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 from reduction.model import Model
+from reduction.uncertainty.disagreement import Disagreement, imbalance_effect, misreading_effect, per_heat
 from reduction.uncertainty.propagation import Effect, Propagation
 from reduction.uncertainty.scatter import NORMAL_95, coverage_factor, error_of_mean
 from reduction.uncertainty.sources import Kind, model_errors
@@ -57,14 +58,16 @@ def _depends(effect: Effect) -> Bools:
 
 def _combined(effects: list[Effect], outputs: Floats) -> Floats:
     """The root sum of squares of the stated effects. Zero would claim an exact value where nothing was stated."""
-    squares, doubt = np.zeros_like(outputs), np.zeros(outputs.shape, bool)
+    squares, doubt, known = np.zeros_like(outputs), np.zeros(outputs.shape, bool), np.zeros(outputs.shape, bool)
     for effect in effects:
         if effect.stated:
             with np.errstate(over="ignore"):
                 squares += np.fmax(effect.change**2, 0.0)
+            if effect.kind != "disagreement":
+                known = known | _depends(effect)
         else:
             doubt |= _depends(effect)
-    return np.where(np.isnan(outputs) | np.isinf(squares) | (doubt & (squares == 0)), np.nan, np.sqrt(squares))
+    return np.where(np.isnan(outputs) | np.isinf(squares) | (doubt & ~known), np.nan, np.sqrt(squares))
 
 
 def of_point(
@@ -73,36 +76,54 @@ def of_point(
     window_means: Mapping[str, Floats] | None = None,
     *,
     excluded: Set[str] | None = None,
+    disagreement: Disagreement | None = None,
 ) -> Uncertainty:
     """The 95 % uncertainty of one point's results and channels. The random part needs `window_means`."""
-    return of_points(model, [(means, window_means)], excluded)[0]
+    return of_points(model, [(means, window_means)], excluded, [disagreement] if disagreement else ())[0]
 
 
-def of_points(model: Model, points: Sequence[Averaged], excluded: Set[str] | None) -> list[Uncertainty]:
+def of_points(
+    model: Model,
+    points: Sequence[Averaged],
+    excluded: Set[str] | None,
+    found: Sequence[Disagreement] = (),
+) -> list[Uncertainty]:
     """Each input is moved once for all the points, so that many cost little more than one."""
     with np.errstate(all="ignore"):
         # numpy adds up a lone column in another order, and a point must come out the same alone as among others.
-        rows = [means for means, _ in points] * (2 if len(points) == 1 else 1)
+        copies = 2 if len(points) == 1 else 1
+        rows = [means for means, _ in points] * copies
         values = {name: np.array([means.get(name, np.nan) for means in rows], float) for name in model.channels}
         propagation = Propagation(model, values, excluded)
-        effects = list(propagation.effects(list(model_errors(model))))
+        effects = [*propagation.effects(list(model_errors(model))), *misreading_effect(propagation, [*found] * copies)]
+        heat = per_heat(propagation)
         return [
             _with_scatter(
                 model,
                 propagation.outputs[:, [point]],
                 [replace(each, change=each.change[:, [point]]) for each in effects],
                 propagation.over_windows(point, window_means) if window_means else None,
+                heat[:, [point]],
+                found[point : point + 1],
             )
             for point, (_, window_means) in enumerate(points)
         ]
 
 
-def _with_scatter(model: Model, outputs: Floats, effects: list[Effect], over_windows: Floats | None) -> Uncertainty:
+def _with_scatter(
+    model: Model,
+    outputs: Floats,
+    effects: list[Effect],
+    over_windows: Floats | None,
+    heat: Floats,
+    found: Sequence[Disagreement],
+) -> Uncertainty:
     scatter, freedom = np.zeros(len(model.units)), np.ones(len(model.units))
     if over_windows is not None:
         standard_error, freedom = error_of_mean(over_windows)
         scatter = NORMAL_95 * standard_error
         effects.append(Effect("scatter of the windows", "scatter", True, scatter[:, None]))
+    effects += imbalance_effect(model, outputs, effects, heat, found)
     combined = _combined(effects, outputs)[:, 0]
     factor = coverage_factor(combined, scatter, freedom) if scatter.any() else np.full(len(scatter), NORMAL_95)
     doubts = [(each.source, _depends(each)[:, 0].tolist()) for each in effects if not each.stated]
@@ -123,7 +144,7 @@ class TableUncertainty:
     """The systematic uncertainty of a table of points, worked out in parts so that memory stays bounded.
 
     `values` and `U` are by name. `unstated` has, for each input of unstated accuracy, the rows in which a result
-    depends on it.
+    depends on it. `found`, if given, has an entry for each row.
     """
 
     def __init__(
@@ -132,7 +153,9 @@ class TableUncertainty:
         values: Mapping[str, Floats],
         excluded: Set[str] | None = None,
         progress: Callable[[float], None] = lambda fraction: None,
+        found: Sequence[Disagreement] = (),
     ) -> None:
+        self._found = found
         self._model, self._given, self._excluded = model, values, excluded
         self._size = len(next(iter(values.values())))
         self._step = max(1, _CELLS_AT_ONCE // (len(model.units) * len(model.channels)))
@@ -149,6 +172,7 @@ class TableUncertainty:
             if self._size <= _PARTS_KEPT * self._step:
                 self._kept.append(part)
             progress(min(rows.stop / self._size, 1.0))
+        self.outputs: Floats = outputs
         self.values: dict[str, Floats] = dict(zip(model.units, outputs, strict=True))
         self.U: dict[str, Floats] = dict(zip(model.units, U, strict=True))
 
@@ -159,7 +183,9 @@ class TableUncertainty:
             values = {name: column[rows] for name, column in self._given.items()}
             with np.errstate(all="ignore"):
                 propagation = Propagation(self._model, values, self._excluded)
-                effects = list(propagation.effects(errors))
+                found = self._found[rows]
+                effects = [*propagation.effects(errors), *misreading_effect(propagation, found)]
+                effects += imbalance_effect(self._model, propagation.outputs, effects, per_heat(propagation), found)
             yield rows, propagation.outputs, effects
 
     def effects(self, name: str) -> dict[str, Floats]:

@@ -1,6 +1,6 @@
 """Everything in a rig that can be in error, found by looking at the model rather than listed for each section."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
@@ -12,10 +12,12 @@ from reduction.channels import Channel
 from reduction.fluids import Fluid
 from reduction.formulas import Scope
 from reduction.model import Model
+from reduction.sections.overlaps import Overlap, Walls
+from reduction.sensors import mounting
 from reduction.sensors.accuracy import Accuracy
 from reduction.units import Measured
 
-Kind = Literal["sensor", "shared error", "setting", "property", "scatter"]
+Kind = Literal["sensor", "shared error", "setting", "property", "scatter", "disagreement"]
 Setting = tuple[str, Measured, Callable[[float], Model]]
 """A name, a value, and how to make the model with another value in its place."""
 
@@ -57,7 +59,7 @@ def reading_errors(model: Model, scope: Scope) -> Iterator[ReadingError]:
     for name, channel in channels.items():
         if channel.accuracy:
             yield ReadingError(name, "sensor", True, {name: limit(channel, channel.accuracy)})
-        elif not _follows_from_others(channel):
+        elif not follows_from_others(channel):
             yield ReadingError(name, "sensor", False, {name: _TRIAL * np.maximum(np.abs(scope.values[name]), 1e-6)})
         for part, value in (("zero", channel.zero), ("line_head", channel.line_head)):
             if value.uncertainty:
@@ -67,7 +69,29 @@ def reading_errors(model: Model, scope: Scope) -> Iterator[ReadingError]:
         yield ReadingError(shared.name, "shared error", True, limits)
 
 
-def _follows_from_others(channel: Channel) -> bool:
+def mounting_errors(model: Model, scope: Scope, overlaps: Sequence[Overlap]) -> Iterator[ReadingError]:
+    """The wall sensors' mounting, which draws them all towards their surroundings at once."""
+    stated: dict[str, Floats] = {}
+    unknown: dict[str, Floats] = {}
+    for walls in (each for each in overlaps if isinstance(each, Walls)):
+        surroundings, flux, _ = np.broadcast_arrays(walls.surroundings, walls.flux, walls.fluid)
+        # A station that is left out of the comparison has about the others' flux.
+        flux = np.nan_to_num(np.where(np.isnan(flux), np.fmax.reduce(np.abs(flux)), np.abs(flux)))
+        for ring, beside, q in zip(walls.rings, surroundings, flux, strict=True):
+            for name in (model.roles[role] for role in ring if role in model.roles):
+                gap, lacking = beside - scope.values[name], np.ones(scope.size, bool)
+                if model.mounting:
+                    limit = model.mounting.share * np.nan_to_num(np.abs(gap)) + model.mounting.resistance * q
+                    stated[name] = np.where(gap < 0, -limit, limit)
+                    lacking = np.isnan(gap) & (model.mounting.share > 0)
+                unknown[name] = lacking * _TRIAL * scope.values[name]
+    if stated:
+        yield ReadingError(mounting.NAME, "shared error", True, stated)
+    if any(np.nan_to_num(each).any() for each in unknown.values()):
+        yield ReadingError(mounting.NAME, "shared error", False, unknown)
+
+
+def follows_from_others(channel: Channel) -> bool:
     """A formula adds no error of its own. A plate does, unless its calibrated C carries it."""
     return channel.formula is not None or (channel.orifice is not None and channel.orifice.C is not None)
 

@@ -22,10 +22,11 @@ def command(
     options: "LogOptions",
 ) -> None:
     """Reduce a table with one steady point a row, with the uncertainty of every result."""
+    from daq.pipeline.point import own_column
     from daq.rig import load_rig
     from daq.study.point_tables import read_measurements, reduce_table
     from daq.tables import refuse_overwrite, write_table
-    from daq.wording import count
+    from daq.wording import count, verdict_counts
     from reduction.spelling import listed
 
     loaded = load_rig(rig)
@@ -41,5 +42,8 @@ def command(
     by_name = {column.name: list(each) for column, each in cells.items() if column.kind == "text"}
     counts = {status: by_name.get("balance_status", []).count(status) for status in ("marginal", "failed")}
     counts["flagged"] = sum(map(bool, by_name["flags"]))
+    verdicts = by_name[own_column("verdict", [column.header for column in cells])]
     remarks = ", ".join(f"{number} {what}" for what, number in counts.items() if number)
     say(f"Reduced {count(len(measured.table), 'point')}{f' ({remarks})' if remarks else ''}.")
+    if summary := verdict_counts(verdicts):
+        say(f"{summary}. The column advice says why.")

@@ -36,7 +36,7 @@ def command(
     from daq.session.opening import open_journal
     from daq.session.replay import Replay, new_session
     from daq.tables import refuse_overwrite
-    from daq.wording import count
+    from daq.wording import count, verdict_counts
 
     pace = read_speed(speed)
     refuse_overwrite(out, file, *([rig] if rig else []))
@@ -61,6 +61,8 @@ def command(
         warn(warning)
     scans = count(replay.scans, "simulated scan" if journal.simulated else "scan")
     say(f"{scans} gave {count(len(points), 'point')}." + (f" The new session is {session}" if session else ""))
+    if summary := verdict_counts([point.verdict for point in points]):
+        say(f"{summary}.")
     if not points:
         say(f"At the end: {segment.gate.status.message}")
 

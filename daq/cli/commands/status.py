@@ -41,6 +41,11 @@ def _lines(status: dict[str, Any], manual: list[dict[str, Any]]) -> list[str]:
         f"{status['state'].upper()}: {status['message']}",
         *(f"ALARM: {alarm}" for alarm in [*status["faults"][1:], *status["alarms"]]),
     ]
+    if (preview := status.get("preview")) and preview["verdict"] != "good":
+        lines.append(f"DOUBT: {preview['advice']}")
+    if point := status.get("last_point"):
+        words = f"Point {point['point']} is {point['verdict']}. {point['advice']}".rstrip()
+        lines += [words] * (words != status["message"])
     if balance := status["balance"]:
         lines.append(f"Heat balance {balance_words(balance['percent'], balance['status'], balance['provisional'])}")
     lines += [f"{e['name']} = {figure(e['value'], 4)} {e['unit']}" for e in status["headline"] if not e["predicts"]]

@@ -14,6 +14,8 @@ from daq.tables import Column
 from daq.wording import balance_words, clock_span, figure, printable, with_uncertainty
 
 BALANCE_STYLES = {"ok": "green", "marginal": "yellow", "failed": "bold red", "undefined": "dim"}
+_VERDICT_STYLES = {"good": "green", "doubtful": "yellow", "unusable": "bold red"}
+_MOST_ADVISED = 10
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -31,6 +33,7 @@ def points_table(points: Sequence[Point], rig: Rig) -> Table:
         table.add_column(plain(title), justify="right", no_wrap=True)
     if rig.model.has_balance:
         table.add_column("Heat balance", no_wrap=True)
+    table.add_column("Verdict", no_wrap=True)
     table.add_column("Remarks")
     for point in points:
         cells = [plain(str(point.number)), plain(clock_span(point.t_end))]
@@ -39,17 +42,20 @@ def points_table(points: Sequence[Point], rig: Rig) -> Table:
         if rig.model.has_balance:
             status = point.balance_status or "undefined"
             cells.append(plain(balance_words(point.balance_percent, status, False), BALANCE_STYLES[status]))
+        cells.append(plain(point.verdict, _VERDICT_STYLES[point.verdict]))
         table.add_row(*cells, plain("; ".join(filter(None, (*point.remarks, point.label)))))
     return table
 
 
 def show_points(points: Sequence[Point], rig: Rig) -> None:
-    """Print the table to standard error, if there are points."""
+    """Print the table to standard error, if there are points, and what is wrong with the last few."""
     console = Console(stderr=True)
     if not console.is_terminal:
         console.width = 120
     with contextlib.suppress(OSError), console.capture() as captured:
         if points:
             console.print(points_table(points, rig))
+        for point in [each for each in points if each.verdict != "good"][-_MOST_ADVISED:]:
+            console.print(plain(f"Point {point.number}: {point.objections}"), soft_wrap=True)
     with contextlib.suppress(OSError):
         console.file.write(captured.get())

@@ -18,6 +18,7 @@ _STATES = {
     "taken": (" POINT TAKEN ", "black on green"),
     "fault": (" FAULT ", "bold white on red"),
 }
+_NOT_GOOD = {"doubtful": (" POINT DOUBTFUL ", "black on yellow"), "unusable": (" POINT UNUSABLE ", "bold white on red")}
 _LEVELS = {"info": "dim", "warning": "yellow", "alarm": "bold red"}
 _BAR = 30
 _NARROWEST_READING = 16
@@ -27,14 +28,18 @@ def frame(monitor: Monitor, width: int, height: int) -> RenderableType:
     """What matters most comes first, and the readings take the room that is left."""
     status = monitor.status()
     state, style = _STATES[status.state]
+    if status.state == "taken" and status.last_point:
+        state, style = _NOT_GOOD.get(status.last_point.verdict, (state, style))
     message = Text.assemble((state, style), " ", plain(status.message)).wrap(Console(), width)
-    top = [_title(status), *message, *_progress(status), *_results(status)]
+    doubt = Text.assemble(plain(f"DOUBT: {status.doubt}", "yellow")).wrap(Console(), width) if status.doubt else ()
+    top = [_title(status), *message, *doubt, *_progress(status), *_results(status)]
     top += [plain(f"ALARM: {alarm}", "bold red") for alarm in [*status.faults[1:], *status.alarms][:3]]
     latest = monitor.points()[-max(height // 8, 2) :]
     events = [event_line(event) for _, event in monitor.events(monitor.event_count - (2 if height < 32 else 6))]
     points = [points_table(latest, monitor.snapshot.rig)] if latest else []
     used = len(top) + len(events) + (len(latest) + 2 if latest else 0) + 2
-    return Group(*top, "", _readings(monitor.channels(), width, max(height - used, 2)), *points, *events)
+    readings = _readings(monitor.channels(), status.suspects, width, max(height - used, 2))
+    return Group(*top, "", readings, *points, *events)
 
 
 def event_line(event: Event) -> Text:
@@ -79,9 +84,13 @@ def _results(status: Status) -> list[Text]:
     return lines
 
 
-def _readings(channels: list[ChannelState], width: int, height: int) -> RenderableType:
+def _readings(channels: list[ChannelState], suspects: list[str], width: int, height: int) -> RenderableType:
     """Channels in trouble and watched ones come first when there is no room for all."""
-    shown = [each for each in channels if each.source != "result" or each.name in ("Q_hot", "Q_cold")]
+    shown = [
+        each.model_copy(update={"quality": "SUSPECT"}) if each.name in suspects and each.quality == "good" else each
+        for each in channels
+        if each.source != "result" or each.name in ("Q_hot", "Q_cold")
+    ]
     cells = [_reading(each) for each in shown]
     rank = sorted(
         range(len(shown)),

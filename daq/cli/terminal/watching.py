@@ -78,4 +78,4 @@ def summary(status: Status) -> str:
     parts = [f"{e.name} = {figure(e.mean, 4)} {e.unit}".strip() for e in status.headline if e.mean and not e.predicts]
     if (balance := status.balance) and balance.percent is not None:
         parts.append(f"heat balance {balance_words(balance.percent, balance.status, balance.provisional)}")
-    return f"{status.message} {', '.join(parts)}".strip()
+    return " ".join(filter(None, (status.message, status.doubt, ", ".join(parts))))

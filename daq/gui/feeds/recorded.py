@@ -87,7 +87,8 @@ class RecordedFeed(Feed):
         self._show_results(math.inf if position >= self.traces.end else replay.t)
         points = len(self.campaign.points)
         health = Health(self.session, self._simulated, replay=True, running=False, scans=replay.scans, points=points)
-        self.status, self.channels = status_of(snapshot, health), snapshot.channels()
+        last = self.campaign.points[-1] if points else None
+        self.status, self.channels = status_of(snapshot, health, last), snapshot.channels()
 
     def frame(self, view: View) -> Frame:
         """The lines take the units of the rig file that held at this position, as all else in the frame does."""

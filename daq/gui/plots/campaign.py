@@ -17,8 +17,8 @@ from reduction.arrays import Floats
 _LOOKS: dict[str, tuple[str, Tone, bool]] = {
     "point": ("o", "busy", True),
     "forced": ("s", "busy", False),
-    "marginal": ("t1", "wait", True),
-    "failed": ("x", "bad", True),
+    "doubtful": ("t1", "wait", True),
+    "unusable": ("x", "bad", True),
     "rejected": ("t", "quiet", False),
 }
 _PREDICTED = ("d", "p", "star", "h")
@@ -159,6 +159,6 @@ class CampaignPlot(QWidget):
 def _kind(point: Point) -> str:
     if point.rejected:
         return "rejected"
-    if point.balance_status in ("marginal", "failed"):
-        return str(point.balance_status)
-    return "forced" if point.forced else "point"
+    if point.forced and point.verdict == "doubtful":
+        return "forced"
+    return "point" if point.verdict == "good" else point.verdict

@@ -12,7 +12,7 @@ from daq.gui.plots.groups import group_by_quantity
 from daq.gui.plots.strip import Mark, Strip
 from daq.gui.text import Line
 from daq.gui.theme import Theme
-from daq.gui.verdict import BALANCE_TONES
+from daq.gui.verdict import VERDICT_TONES
 from daq.pipeline.events import Kind
 from daq.wording import clock_span
 
@@ -158,7 +158,7 @@ def _marks(frame: Frame) -> list[Mark]:
         Mark(
             point.t_end,
             str(point.number),
-            "quiet" if point.rejected else BALANCE_TONES[point.balance_status or "ok"],
+            "quiet" if point.rejected else VERDICT_TONES[point.verdict],
             told.get(point.t_end, f"Point {point.number}."),
         )
         for point in frame.points

@@ -7,6 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from daq.live.monitor import Monitor
+from reduction.diagnosis import VERDICTS
 
 
 class _RunCollector(Collector):
@@ -37,6 +38,12 @@ class _RunCollector(Collector):
             yield family(name, text, [({}, value)])
         states = ("settling", "averaging", "taken", "fault")
         yield family("state", "1 for the present state", [({"state": s}, s == status.state) for s in states])
+        for name, text, judged in (
+            ("point_verdict", "1 for the verdict of the last point", status.last_point),
+            ("preview_verdict", "1 for the verdict of the latest steady windows", status.preview),
+        ):
+            yield family(name, text, [({"verdict": v}, v == judged.verdict if judged else None) for v in VERDICTS])
+        yield family("suspect", "1 for a suspect sensor", [({"name": name}, 1) for name in status.suspects])
         up = [({"instrument": each.name}, float(not each.problem)) for each in status.instruments]
         yield family("instrument_up", "1 while the instrument answers", list(up))
         values = [({"name": each.name, "unit": each.unit}, each.value) for each in channels]

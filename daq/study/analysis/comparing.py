@@ -130,6 +130,7 @@ def _groups(points: Points, each: Compared) -> Iterator[tuple[str, Bools]]:
 def summary(points: Points, compared: list[Compared]) -> Sheet:
     """The deviations of the values in each correlation's range, with those outside it counted apart."""
     rows: list[dict[str, Cell]] = []
+    in_doubt = points.in_doubt
     for each in compared:
         for tube, chosen in _groups(points, each):
             inside, outside = each.deviations(chosen & each.in_range), each.deviations(chosen & ~each.in_range)
@@ -147,6 +148,7 @@ def summary(points: Points, compared: list[Compared]) -> Sheet:
                     "out_of_range": int(np.sum(chosen & ~each.in_range)),
                     "out_of_range_mean_deviation [%]": 100 * outside.mean,
                     "out_of_range_mean_absolute_deviation [%]": 100 * outside.mean_absolute,
+                    **({"doubtful_values": int(in_doubt[each.rows[chosen]].sum())} if in_doubt.any() else {}),
                 }
             )
     return Sheet.of("deviations", rows)
@@ -154,6 +156,7 @@ def summary(points: Points, compared: list[Compared]) -> Sheet:
 
 def each_value(points: Points, compared: list[Compared]) -> Sheet:
     tubes, numbers = points.tubes.tolist(), points.texts("point").tolist()
+    verdicts = points.verdicts.tolist() if any(points.verdicts) else []
     rows: list[dict[str, Cell]] = [
         {
             "correlation": each.correlation.name,
@@ -167,6 +170,7 @@ def each_value(points: Points, compared: list[Compared]) -> Sheet:
             "deviation [%]": 100 * error,
             "measured_to_predicted": measured / predicted,
             "in_range": "yes" if in_range else "no",
+            **({"verdict": verdicts[row]} if verdicts else {}),
         }
         for each in compared
         for row, station, measured, predicted, error, in_range in zip(

@@ -11,6 +11,7 @@ from daq.study.analysis.sheet import Sheet
 from daq.study.analysis.variables import Samples, is_two_phase, samples
 from daq.tables import Cell
 from daq.wording import significant
+from reduction.arrays import Bools
 from reduction.correlations.deviations import Deviations
 from reduction.fits.law import parse_law
 from reduction.fits.least_squares import Estimate, FitError, Labels
@@ -26,6 +27,8 @@ class Fit:
     tubes: Labels
     """The tube of each value."""
     notes: list[str]
+    in_doubt: Bools
+    """The values whose point is doubtful."""
 
     def extent(self, tube: str) -> str:
         """The fitted range, in words."""
@@ -55,7 +58,7 @@ def fit_law(
     result = fit_power_law(
         law, found.variables, tubes=tubes, per_tube=per_tube, points=found.rows.astype(str), weighted=weighted
     )
-    return Fit(result, found, tubes, fit_notes(points, found, law.quantity, weighted))
+    return Fit(result, found, tubes, fit_notes(points, found, law.quantity, weighted), points.in_doubt[found.rows])
 
 
 def fit_notes(points: Points, found: Samples, quantity: str, weighted: bool) -> list[str]:
@@ -126,6 +129,7 @@ def estimate_cells(estimate: Estimate) -> dict[str, Cell]:
 
 def fit_sheet(fits: list[Fit]) -> Sheet:
     rows: list[dict[str, Cell]] = []
+    doubted = any(fit.in_doubt.any() for fit in fits)
     for fit in fits:
         law = fit.result.law
         constants = [(law.constant, tube, estimate) for tube, estimate in fit.result.constants.items()]
@@ -142,6 +146,7 @@ def fit_sheet(fits: list[Fit]) -> Sheet:
                     "mean_absolute_deviation [%]": 100 * deviations.mean_absolute,
                     "weighted": "yes" if fit.result.weighted else "no",
                     "fitted_range": fit.extent(tube),
+                    **({"doubtful_values": int(fit.in_doubt[fit.values_of(tube)].sum())} if doubted else {}),
                 }
             )
     return Sheet.of("fits", rows)

@@ -14,7 +14,19 @@ from daq.tables.logs.log import TIME_COLUMNS
 
 FIND_POINTS = "Find its steady points first, with `heatrig steady` or `heatrig replay --rig`."
 _TABLE_FORMATS = ("delimited text", "xlsx", "Parquet")
-_BOOKKEEPING = ("point", "tube", "label", "section", "balance_status", "forced", "rejected", "simulated", "flags")
+_BOOKKEEPING = (
+    "point",
+    "tube",
+    "label",
+    "section",
+    "balance_status",
+    "forced",
+    "rejected",
+    "simulated",
+    "flags",
+    "verdict",
+    "suspects",
+)
 _DIFFERENCE = re.compile(r"dT|DT|(?i:[Δ∆]|delta|LMTD|.*(?:superheat|subcooling|difference)$)")
 
 

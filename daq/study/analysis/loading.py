@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.errors import InputError
-from daq.pipeline.actions import Start
 from daq.pipeline.point import Row
 from daq.session.format import is_session
 from daq.session.reader import SessionReader, open_session
@@ -90,12 +89,8 @@ def _points(columns: Sequence[Column], cells: Sequence[NDArray[Any]], origins: S
 
 
 def _session_points(session: SessionReader) -> Points:
-    starts = [(entry.scan, entry.action.revision) for entry in session.entries if isinstance(entry.action, Start)]
-    revisions = [
-        next((revision for scan, revision in reversed(starts) if scan <= point.last_scan), session.last_revision)
-        for point in session.points()
-    ]
     rows = session.point_rows()
+    revisions = [session.revision_at(row["last_scan"]) for row in rows]
     parts = []
     for revision in dict.fromkeys(revisions or [session.last_revision]):
         rig = session.rig(revision)

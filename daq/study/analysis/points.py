@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.errors import InputError
+from daq.pipeline.point import is_marked, own_column
 from daq.tables import Column, find_column
 from reduction.arrays import Bools, Floats
+from reduction.diagnosis import VERDICTS
 from reduction.fits.least_squares import Labels
 from reduction.sections.conventions import Conventions
 from reduction.sections.registry import conventions_of
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from daq.rig import Rig
 
 Key = TypeVar("Key")
-SET_ASIDE = ("failed", "forced", "rejected")
+SET_ASIDE = ("failed", "forced", "rejected", "unusable")
 _ROUTINE = re.compile(r"(subcooled|superheated) \((subsection|station)")
 
 
@@ -169,11 +171,30 @@ class Points:
         )
 
     def marked(self, name: str) -> Bools:
-        """The points that are "failed", or that have an entry such as "yes" or a reason in the column `name`."""
-        texts = np.char.lower(np.char.strip(self.texts("balance_status" if name == "failed" else name)))
+        """The points that are "failed", or that have an entry such as "yes" or a reason in the column `name`.
+
+        "unusable" marks those that are so for no other mark, so that `--include failed` brings all failed ones back.
+        """
+        if name == "unusable":
+            return (self.verdicts == name) & ~self.marked("failed") & ~self.marked("rejected")
         if name == "failed":
-            return texts == "failed"
-        return ~np.isin(texts, ["", "no", "false", "0"])
+            return np.char.lower(np.char.strip(self.texts("balance_status"))) == "failed"
+        return np.array([is_marked(cell) for cell in self.texts(name).tolist()], bool)
+
+    def judgements(self, name: str) -> Labels:
+        """The column `verdict`, `suspects` or `advice`."""
+        return self.texts(own_column(name, self.columns))
+
+    @cached_property
+    def verdicts(self) -> Labels:
+        """Empty where a table has none."""
+        texts = np.char.lower(np.char.strip(self.judgements("verdict")))
+        return np.where(np.isin(texts, VERDICTS), texts, "")
+
+    @property
+    def in_doubt(self) -> Bools:
+        """The points that have a verdict, and not a good one."""
+        return ~np.isin(self.verdicts, ["", "good"])
 
 
 def join(tables: Sequence[Points]) -> Points:

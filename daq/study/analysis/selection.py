@@ -77,6 +77,8 @@ class Selection:
         if points.simulated:
             warn("These points are SIMULATED. They are not measurements.")
         used = points.where(np.array([not reason for reason in reasons], bool))
+        if words := doubted(used):
+            warn(f"Used although in doubt: {words}")
         if words := flagged(used):
             warn(f"Used although flagged: {words}")
         return used
@@ -121,10 +123,21 @@ def named(points: Points, with_tubes: bool) -> str:
     return "; ".join(parts)
 
 
+def doubted(points: Points) -> str:
+    """The points whose verdict is not good, and why, in words; or "" if there are none."""
+    own = points.where(points.in_doubt)
+    why = [f"{name} is suspect" for cell in own.judgements("suspects").tolist() for name in cell.split()]
+    why += [f"{status} heat balance" for status in ("marginal", "failed") if status in own.texts("balance_status")]
+    why += [mark for mark in ("forced", "rejected") if own.marked(mark).any()] + own.doubts()[1]
+    reasons = f" ({listed(dict.fromkeys(why))})" if why else ""
+    return f"{named(own, len(points.tube_names) > 1)}{reasons}." if len(own) else ""
+
+
 def flagged(points: Points) -> str:
-    """The points with a doubtful reading and their flags, in words; or "" if there are none."""
-    rows, flags = points.doubts()
-    return f"{named(points.where(rows), len(points.tube_names) > 1)} ({listed(flags)})." if flags else ""
+    """The other points that have a flag on a reading, and those flags, in words; or "" if there are none."""
+    others = points.where(~points.in_doubt)
+    rows, flags = others.doubts()
+    return f"{named(others.where(rows), len(points.tube_names) > 1)} ({listed(flags)})." if flags else ""
 
 
 def _define(points: Points, definition: str) -> Points:

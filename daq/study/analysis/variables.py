@@ -8,29 +8,37 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.study.analysis.batches import batches
 from daq.study.analysis.loading import ALIASES
 from daq.study.analysis.points import Points, unit_of
 from reduction.arrays import Floats
 from reduction.comparison import family_of
 from reduction.correlations.conditions import station_names
+from reduction.diagnosis import examine_each
 from reduction.fits.least_squares import Variable
 from reduction.model import Model
 from reduction.uncertainty import TableUncertainty
+from reduction.uncertainty.disagreement import IMBALANCE, MISREADING
 from reduction.units import parse_unit
 
-_EXCLUDED = re.compile(r"(?:^|; )([^;]+) excluded(?=;|$)")
+_NEARLY_ALL = 0.7
 
 
 def _budgets(points: Points) -> Iterator[tuple[NDArray[np.intp], Model, TableUncertainty]]:
     """The reduction again, from the channels' means, of the points that have a rig."""
-    excluded = [frozenset(_EXCLUDED.findall(flags)) for flags in points.texts("flags")]
-    for (origin, left_out), chosen in points.split(list(zip(points.origins, excluded, strict=True))):
-        if origin.rig is None:
-            continue
-        model = origin.rig.model
-        columns = {name: points.si(name, model.units[name]) for name in model.channels}
-        if means := {name: values[chosen] for name, values in columns.items() if values is not None}:
-            yield np.flatnonzero(chosen), model, TableUncertainty(model, means, excluded=left_out)
+    for rows, rig, batch in batches(points):
+        found = [each.disagreement for each in examine_each(rig.model, batch.values, batch.excluded, batch.noise)]
+        yield rows, rig.model, TableUncertainty(rig.model, batch.values, batch.excluded, found=found)
+
+
+def _within(effects: dict[str, Floats], U: Floats) -> dict[str, Floats]:
+    """Without the disagreement for which a point's U has no room. One that was stored without a verdict has none."""
+    squares = {source: each**2 for source, each in effects.items()}
+    disagreement = sum((squares.pop(source, 0.0) for source in (MISREADING, IMBALANCE)), np.zeros_like(U))
+    with np.errstate(all="ignore"):
+        share = np.sqrt(np.fmin((U**2 - sum(squares.values())) / disagreement, 1.0))
+    kept = np.where(share > _NEARLY_ALL, share, 0.0)
+    return {source: each if source in squares else each * kept for source, each in effects.items()}
 
 
 def systematic_errors(points: Points, names: Iterable[str]) -> dict[str, dict[str, Floats]]:
@@ -44,8 +52,10 @@ def systematic_errors(points: Points, names: Iterable[str]) -> dict[str, dict[st
             if (values := points.si(name, model.units[name])) is None:
                 continue
             same = np.isclose(budget.values[name], values[rows], rtol=1e-4, atol=0)
-            for source, effect in budget.effects(name).items():
-                if (change := np.nan_to_num(effect[same]) / parse_unit(points.unit(name)).scale).any():
+            scale, U = parse_unit(points.unit(name)).scale, points.U(name)
+            effects = budget.effects(name)
+            for source, effect in (effects if U is None else _within(effects, U[rows] * scale)).items():
+                if (change := np.nan_to_num(effect[same]) / scale).any():
                     errors[name].setdefault(source, np.full(len(points), np.nan))[rows[same]] = change
     return errors
 

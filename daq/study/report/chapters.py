@@ -11,14 +11,16 @@ from daq.rig import Rig
 from daq.session.format import is_session
 from daq.study.analysis.loading import Warn
 from daq.study.analysis.points import Points, join
-from daq.study.analysis.selection import Selection, flagged
+from daq.study.analysis.selection import Selection, doubted, flagged
 from daq.study.report import apparatus, measurements
 from daq.study.report.comparisons import correlations_part
-from daq.study.report.document import Chapter, Finding
+from daq.study.report.document import Chapter, Finding, Part
 from daq.study.report.laws import fits_part, tubes_part
 from daq.study.report.results import results_part
 from daq.study.report.runs import Run, clock, notes_part, read_run, timeline_part
+from daq.study.report.sensors import sensors_part
 from daq.wording import significant, unit_text
+from reduction.diagnosis import VERDICTS
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ def _overview(points: Points, used: Points) -> Iterator[tuple[str, str]]:
     yield "Points", f"{len(points):,}{tubes}" + f", of which {left_out:,} left out" * bool(left_out)
     if statuses := Counter(status for status in points.texts("balance_status").tolist() if status):
         yield "Heat balance", ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    if verdicts := Counter(filter(None, points.verdicts.tolist())):
+        yield "Verdicts", ", ".join(f"{verdicts[each]} {each}" for each in VERDICTS if each in verdicts)
+    if words := doubted(used):
+        yield "In doubt, but used", words
     if words := flagged(used):
         yield "Flagged, but used", words
     for name in measurements.headline(used):
@@ -67,6 +73,8 @@ def _chapter(
     chapter = Chapter(kind or "points", "; ".join(names) if 0 < len(names) < 3 else _kind_title(rigs, files))
     chapter.simulated = points.simulated or any(run.simulated for run in runs)
     chapter.summary = [Finding("Data", ", ".join(files)), *(Finding(*line) for line in _overview(points, used))]
+    sensors, faults = sensors_part(points) if len(points) else (Part("", []), [])
+    chapter.summary += faults
     chapter.parts = [apparatus.rig_part(rigs, runs), apparatus.method_part(rigs, bool(runs))]
     chapter.parts.append(timeline_part(runs, points, is_used))
     if len(points):
@@ -79,7 +87,7 @@ def _chapter(
         chapter.summary += [Finding("Closest correlation", "\n".join(closest))] * bool(closest)
         chapter.summary += equations
     chapter.parts.append(notes_part(runs))
-    chapter.parts += [measurements.provenance_part(points)] if len(points) else []
+    chapter.parts += [measurements.provenance_part(points), sensors] if len(points) else []
     chapter.parts = [part for part in chapter.parts if part.blocks]
     return chapter
 

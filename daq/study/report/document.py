@@ -19,6 +19,8 @@ class Marks:
     U: Floats | None = None
     filled: Bools | bool = True
     joined: bool = False
+    rings: bool = False
+    """They are only rings, round marks that another layer has drawn."""
 
 
 @dataclass(frozen=True)

@@ -157,6 +157,9 @@ def _draw_layer(axes: Axes, layer: Layer) -> Any:
 
 def _draw_marks(axes: Axes, marks: Marks, colour: str) -> Any:
     many = marks.x.size > MOST_DRAWN_SINGLY
+    if marks.rings:
+        ring: dict[str, Any] = {"markersize": 7.5, "markeredgewidth": 0.6, "fillstyle": "none", "color": "#b3261e"}
+        return axes.plot(marks.x, marks.y, "o", rasterized=many, zorder=3, **ring)[0]
     if marks.joined:
         axes.plot(marks.x, marks.y, color=colour, linewidth=0.5, rasterized=many)
     if marks.U is not None and not many:

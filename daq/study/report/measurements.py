@@ -61,11 +61,12 @@ def sheet_of(name: str, points: Points, numbers: Sequence[str], texts: dict[str,
     )
 
 
-def _reason(marks: str, balance: float, rejection: str) -> str:
+def _reason(marks: str, balance: float, rejection: str, advice: str) -> str:
     words = {
         "failed": "The heat balance failed" + (f", at {balance:+.1f} %." if np.isfinite(balance) else "."),
         "forced": "Forced by the operator, and not judged steady.",
         "rejected": f"Rejected by the operator: {rejection}",
+        "unusable": advice or "It is unusable.",
     }
     return " ".join(words.get(mark, f"Outside the selection: {mark}.") for mark in marks.split("; "))
 
@@ -77,11 +78,15 @@ def points_part(points: Points, reasons: Sequence[str]) -> Part:
     names = key_columns(points)
     caption = "The points" + (", with 95 % uncertainties." if any(points.U(n) is not None for n in names) else ".")
     caption += " Those in grey italics are left out of the figures, comparisons and fits." * bool(aside.any())
-    sheet = sheet_of("points", points, [*names, "heat_balance"], {"status": status})
+    caption += " Doubtful ones are marked in the figures." * bool((points.in_doubt & ~aside).any())
+    sheet = sheet_of(
+        "points", points, [*names, "heat_balance"], {"status": status, "verdict": points.verdicts.tolist()}
+    )
     blocks: list[Block] = [Table(sheet, caption, dimmed=aside.tolist())]
     if aside.any():
         left_out = points.where(aside)
-        why = list(map(_reason, filter(None, reasons), left_out["heat_balance"], left_out.texts("rejected")))
+        details = left_out["heat_balance"], left_out.texts("rejected"), left_out.judgements("advice")
+        why = list(map(_reason, filter(None, reasons), *details))
         blocks.append(Table(sheet_of("left-out", left_out, [], {"reason": why}), "The points that are left out."))
     return Part("Points", blocks)
 

@@ -37,6 +37,8 @@ def by_tube(
                     x[own], y[own], name, style, None if U is None else U[own], True if filled is None else filled[own]
                 )
             )
+    if (doubted := (points.in_doubt if rows is None else points.in_doubt[rows]) & np.isfinite(x + y)).any():
+        layers.append(Marks(x[doubted], y[doubted], "In doubt", None, rings=True))
     return layers
 
 

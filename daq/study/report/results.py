@@ -42,6 +42,7 @@ def _profiles(points: Points, names: list[str], places: list[float], flow: str) 
     for style, row in enumerate(spread_over(points, flow)):
         tube = f"{points.tubes[row]}, " * (len(points.tube_names) > 1)
         name = tube + ", ".join(filter(None, [f"no. {points.texts('point')[row]}", _setting(points, row, flow)]))
+        name += " (in doubt)" * bool(points.in_doubt[row])
         layers.append(Marks(np.array(places), values[row], name, style, joined=True))
     return list(layers) if np.isfinite(values).any() else []
 
@@ -85,6 +86,8 @@ def _against_quality(points: Points) -> Iterator[Block]:
         Marks(parted(x[own]), parted(h[own]), key, style, parted(U[own]) if with_bars else None, joined=True)
         for style, (key, own) in enumerate(groups)
     ]
+    if (doubted := points.in_doubt).any():
+        layers.append(Marks(parted(x[doubted]), parted(h[doubted]), "In doubt", None, rings=True))
     caption = "The local coefficient against the quality. A line joins the stations of one point."
     panel = Panel(label("Quality x", points.unit("x_1")), label("h", points.unit("h_1")), layers)
     yield Figure("h-x", caption + " Bars are 95 % uncertainties." * bool(with_bars), [panel])

@@ -1,0 +1,83 @@
+"""Whether a point can be published as it stands."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from reduction.diagnosis.advice import Adviser, briefly
+from reduction.diagnosis.points import Examination
+from reduction.model import Model
+
+Verdict = Literal["good", "doubtful", "unusable"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+
+# A reading with one of these marks went into the mean although it is in doubt, or was kept out for its size alone,
+# which biases the rest. Any other mark only says why some scans had no reading.
+_DOUBTFUL_READINGS = frozenset({
+    "frozen", "out of range", "outside calibration", "outside ISO 5167", "outside span", "outside the fluid's range",
+    "reverse flow", "suspect current", "wrong phase",
+})  # fmt: skip
+_UNSETTLED = re.compile(r"perhaps unsettled|steadiness not judged|oscillating \(|\w+ settles with a time constant")
+
+
+def may_be_unsettled(flags: Iterable[str]) -> list[str]:
+    """Those of the flags that only a point's scans could raise, and that doubt its steadiness."""
+    return [flag for flag in flags if _UNSETTLED.match(flag)]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`advice` has some sentences for each thing that is wrong or that the readings cannot tell, the gravest first."""
+
+    verdict: Verdict
+    suspects: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Judges the points of one rig, whose `headline` results a point must have."""
+
+    model: Model
+    headline: Sequence[str]
+    excluded: Set[str]
+
+    def __call__(
+        self,
+        values: Mapping[str, float],
+        examination: Examination,
+        balance_status: str | None,
+        flags: Sequence[str] = (),
+        *,
+        forced: bool = False,
+    ) -> Judgement:
+        """`values` has the point's channels and results, in SI."""
+        adviser = Adviser(self.model, self.headline, values, self.excluded)
+        doubts = [flag for flag in flags if self._raises_doubt(flag)]
+        accusations = [each for each in examination.findings if each.raises_doubt]
+        faults = [adviser.on_finding(each) for each in accusations]
+        if adviser.missing:
+            faults.insert(0, adviser.on_missing(doubts))
+        if balance_status in ("marginal", "failed"):
+            faults.append(adviser.on_balance(balance_status))
+        if forced:
+            faults.append("The point was forced, so it may not be steady.")
+        if doubts and not adviser.missing:
+            faults.append(f"In doubt: {briefly(doubts)}.")
+        notes = [adviser.on_finding(each) for each in examination.findings if not each.raises_doubt]
+        unusable = adviser.missing or balance_status == "failed"
+        verdict: Verdict = "unusable" if unusable else "doubtful" if faults else "good"
+        return Judgement(verdict, examination.suspects, (*faults, *notes))
+
+    def _raises_doubt(self, flag: str) -> bool:
+        """Every flag does, unless it is known only to describe. A flag of another package's section is not known."""
+        model = self.model
+        name, _, rest = flag.partition(" ")
+        if name.endswith(":") and name[:-1] in model.channels:
+            return name[:-1] in model.inputs and name[:-1] not in self.excluded and rest in _DOUBTFUL_READINGS
+        if name in model.units and rest in ("excluded", "undefined"):
+            return False
+        if rest.startswith("was read in only"):
+            return name in model.inputs and name not in self.excluded
+        return not (model.section and flag.startswith(model.section.describing_flags))

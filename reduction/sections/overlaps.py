@@ -1,0 +1,93 @@
+"""Which of a section's readings overlap. These are only data; `reduction.diagnosis` holds them against each other.
+
+Arrays are SI. They have the rows of a block on their last axis, and the stations on their first.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reduction.arrays import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Walls:
+    """Thermometers on a wall: a ring of one or more at each station.
+
+    heatrig compares them round each ring and along the wall, and checks that the heat runs downhill. It also gives
+    them the rig file's `wall_mounting`. docs/extending.md has an example.
+    """
+
+    rings: Sequence[Sequence[str]]
+    """The roles at each station, in the direction of flow. Every ring lists its sides in the same order."""
+    z: Sequence[float]
+    """Each station's distance (m) from the inlet."""
+    fluid: Floats
+    """The fluid's temperature (K) at each station."""
+    flux: Floats
+    """The heat flux (W/m2) from the wall into the fluid. NaN leaves a station out of the comparison along the wall."""
+    surroundings: Floats
+    """The temperature (K) that a sensor would read if it came off the wall. NaN if it is not known."""
+    angles: Sequence[float] = ()
+    """Degrees from the top, for each side of a ring, if they are known."""
+    between: bool = False
+    """The heat comes from the surroundings or goes to them, so the wall lies between them and the fluid."""
+    flux_measured: bool = False
+    """Each station's flux comes from readings of its own, which the wall can therefore check."""
+    boils: bool = False
+    """Parts of the wall may be dry, and so far hotter than the rest."""
+    change: float = 0.3
+    """By what share h usually differs between the middle of the wall and its ends."""
+    roughness: float = 0.015
+    """By what share h at one station usually departs from a smooth curve."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Along:
+    """Values that are `per` times a smooth function of the distance `z` (m), such as pressure drops per length."""
+
+    z: Sequence[float]
+    values: Floats
+    per: Floats | float = 1.0
+    change: float = 0.3
+    roughness: float = 0.04
+    """This and `change` are shares of the function's size, as for `Walls`."""
+
+
+@dataclass(frozen=True)
+class Alike:
+    """Thermometers that should read the same, such as those in a stirred bath. Example: `Alike(["T_1", "T_2"])`."""
+
+    roles: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Order:
+    """Temperatures, as roles or results, that the second law lets only fall from the first to the last.
+
+    With `either_way` they may instead all rise. Example: `Order(["T_sat", "T_air_out", "T_air_in"])`.
+    """
+
+    names: Sequence[str]
+    either_way: bool = False
+
+
+Overlap = Walls | Along | Alike | Order
+
+
+def check_shape(overlap: Overlap, rows: int) -> Overlap:
+    """The overlap itself. Raises ValueError if its parts do not fit each other and a block of so many rows."""
+    arrays: tuple[Floats | float, ...]
+    if isinstance(overlap, Walls):
+        arrays = overlap.fluid, overlap.flux, overlap.surroundings
+        sides = {len(ring) for ring in (*overlap.rings, overlap.angles) if len(ring)}
+        if len(overlap.rings) != len(overlap.z) or len(sides) > 1:
+            raise ValueError("Walls needs one z for each ring, and the same sides and angles in every ring")
+    elif isinstance(overlap, Along):
+        arrays = overlap.values, overlap.per
+    else:
+        return overlap
+    for each in arrays:
+        np.broadcast_to(each, (len(overlap.z), rows))
+    return overlap

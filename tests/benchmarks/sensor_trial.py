@@ -1,0 +1,180 @@
+"""How often a lying sensor gets past the verdict, and how often a sound one is accused.
+
+    python -m tests.benchmarks.sensor_trial [--campaigns N] [--seed S] [--faults 2] [EXAMPLE...]
+
+Each campaign is a table of eight steady points, which goes through `heatrig reduce` and `heatrig diagnose`. Two in
+three have a fault. docs/verdicts.md gives the rules and the figures.
+"""
+
+import argparse
+import contextlib
+import functools
+import io
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from daq.cli.main import main as heatrig
+from daq.live.simulation.campaign import Campaign
+from daq.rig import example_text, parse_rig
+from daq.rig.simulation import SimulationSettings
+
+EXAMPLES = ("small-tube", "coil", "exchanger", "condensation", "flow-boiling", "flow-boiling-mixture", "air-cooled")
+POINTS = 8
+LOSSES = (0.0, 0.01, 0.02, 0.03)
+SPOILED, HEALTHY_U, MOST_U = 0.03, 0.03, 0.10
+
+
+@functools.cache
+def rig_of(example):
+    return parse_rig(example_text(example), {}, example)
+
+
+@functools.cache
+def plant(example, loss):
+    """The example's usual campaign, with the same share of the heat lost at every step."""
+    campaign = Campaign(rig_of(example), SimulationSettings.model_validate({"leak": "0 %"}))
+    if not loss:
+        return campaign.steps
+    leaking = (
+        SimulationSettings.model_validate({"leak": f"{100 * loss} %", "leak_step": step + 1})
+        for step in range(len(campaign.steps))
+    )
+    return [Campaign(rig_of(example), settings).steps[step] for step, settings in enumerate(leaking)]
+
+
+@dataclass
+class Table:
+    """A campaign's readings (SI) with sound sensors and with its faults, and the sensors that have those."""
+
+    sound: dict
+    read: dict
+    guilty: set
+    kinds: list
+
+
+def sound_readings(rig, steps, random):
+    """Half of each accuracy as a standard deviation, part of it lasting and part new at each point."""
+    lasting = random.choice([0.0, 0.5, 1.0])
+    values = {}
+    for name, channel in rig.channels.items():
+        true = np.array([step.values[name] for step in steps])
+        errors = np.sqrt(lasting) * random.normal() + np.sqrt(1 - lasting) * random.normal(size=len(steps))
+        limit = channel.accuracy.limit(true - channel.unit.offset) if channel.accuracy else 0.0
+        spot = 0.1 if name.startswith(("T_wall", "T_ring")) else 0.05 if name.startswith("T_bath") else 0.0
+        values[name] = true + errors * limit / 2 + random.uniform(-spot, spot)
+    return values
+
+
+def draw(example, random, faults):
+    rig, steps = rig_of(example), plant(example, random.choice(LOSSES))
+    steps = [steps[n] for n in sorted(random.choice(len(steps), POINTS, replace=False))]
+    sound = sound_readings(rig, steps, random)
+    table = Table(sound, dict(sound), set(), [])
+    played = list(rig.roles.values())
+    walls = [name for name in played if name.startswith("T_wall")]
+    groups = {
+        "loose": walls,
+        "swap": walls,
+        "offset": [
+            n for n in played if n.startswith("T_") and not n.startswith(("T_wall", "T_ring", "T_amb", "T_bath"))
+        ],
+        "gain": [name for name in played if name.startswith(("m_", "v_"))],
+    }
+    while len(table.kinds) < faults:
+        kind = random.choice([kind for kind, names in groups.items() if names])
+        names = list(random.choice(groups[kind], 2 if kind == "swap" else 1, replace=False))
+        if table.guilty.intersection(names):
+            continue
+        value, sign = sound[names[0]], random.choice([-1, 1])
+        if kind == "swap":
+            table.read[names[0]], table.read[names[1]] = sound[names[1]], value
+        elif kind == "loose":
+            table.read[names[0]] = value + random.uniform(0.15, 0.9) * np.array([s.gaps[names[0]] for s in steps])
+        elif kind == "offset":
+            table.read[names[0]] = value + sign * random.uniform(0.5, 2)
+        else:
+            table.read[names[0]] = value * (1 + sign * random.uniform(0.06, 0.15))
+        table.guilty.update(names)
+        table.kinds.append(str(kind))
+    return table
+
+
+def write(rig, values, path):
+    units = rig.model.units
+    columns = {f"{name} [{units[name].text}]": units[name].from_si(each) for name, each in values.items()}
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def command(*arguments, out):
+    with contextlib.redirect_stderr(io.StringIO()), contextlib.redirect_stdout(io.StringIO()):
+        assert heatrig([*map(str, arguments), "--out", str(out)]) == 0
+    return pd.read_csv(out, converters={"suspects": str})
+
+
+def judge(example, table, folder, counts):
+    rig, path, out = rig_of(example), folder / "points.csv", folder / "out.csv"
+    name = rig.headline[0]
+    header = f"{name} [{rig.model.units[name].text}]"
+    write(rig, table.sound, path)
+    sound = read = command("reduce", example, path, out=out)
+    if table.guilty:
+        write(rig, table.read, path)
+        read = command("reduce", example, path, out=out)
+    findings = command("diagnose", example, path, out=out)
+    if not table.guilty:
+        counts.update(healthy=POINTS, not_good=int((read["verdict"] != "good").sum()))
+        counts.update(healthy_campaigns=1, accused=int(len(findings) > 0))
+        return
+    error = (read[header] / sound[header] - 1).abs()
+    spoiled = ~(error <= SPOILED)
+    U, usual = (each[f"U_{header}"] / sound[header] for each in (read, sound))
+    counted = np.minimum(np.sqrt(np.fmax(U**2 - usual**2, 0) + np.minimum(usual, HEALTHY_U) ** 2), MOST_U)
+    wrong = spoiled & (read["verdict"] == "good") & ~(counted >= error)
+    counts.update(spoiled=int(spoiled.sum()), wrong=int(wrong.sum()))
+    counts.update({f"wrong {'+'.join(sorted(table.kinds))}": int(wrong.sum())})
+    if spoiled.any():
+        first = findings["suspects"][0].split() if len(findings) else []
+        counts.update(spoiled_campaigns=1, found=int(len(first) <= 3 and bool(table.guilty.intersection(first))))
+
+
+def trial(example, campaigns, seed=0, faults=1):
+    random, counts = np.random.default_rng([seed, EXAMPLES.index(example)]), Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for number in range(campaigns):
+            judge(example, draw(example, random, faults if number % 3 else 0), Path(folder), counts)
+    return counts
+
+
+def line(name, counts):
+    pairs = (
+        ("wrong", "spoiled"),
+        ("not_good", "healthy"),
+        ("found", "spoiled_campaigns"),
+        ("accused", "healthy_campaigns"),
+    )
+    cells = [
+        f"{part} {counts[part]}/{counts[whole]} ({100 * counts[part] / (counts[whole] or 1):.1f} %)"
+        for part, whole in pairs
+    ]
+    kinds = [f"{key[6:]} {number}" for key, number in counts.items() if key.startswith("wrong ") and number]
+    return f"{name:21} {'  '.join(cells)}  [{', '.join(kinds)}]"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("examples", nargs="*", metavar="EXAMPLE")
+    parser.add_argument("--campaigns", type=int, default=300)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--faults", type=int, default=1)
+    arguments = parser.parse_args()
+    for example in arguments.examples or EXAMPLES:
+        print(line(example, trial(example, arguments.campaigns, arguments.seed, arguments.faults)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
