@@ -153,8 +153,7 @@ class Model:
 
     def overlaps(self, scope: Scope, results: Results) -> list[Overlap] | None:
         """What the section says can be compared among these readings and their results. None if its code fails."""
-        with np.errstate(all="ignore"):
-            return self._isolated.overlaps(self.readings(scope), results) if self._isolated else []
+        return self._isolated.overlaps(self.readings(scope), results) if self._isolated else []
 
     def balance_status(self, results: Results) -> NDArray[np.str_]:
         """For each row: "ok", "marginal", "failed" or "undefined"."""

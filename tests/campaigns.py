@@ -13,19 +13,17 @@ SIDES = ("top", "side", "bottom")
 ANGLES = (0, 45, 90, 135, 180, 270)
 
 
-def double_pipe(flows=(40, 60, 90, 130, 180, 240, 300, 380), along=lambda z: 1.0, round_=lambda z: (0, 0, 0), loss=0):
+def double_pipe(along=lambda z: 1.0, round_=lambda z: (0, 0, 0), outside=lambda z: 1.0, loss=0.0):
     """`small-tube` with constant properties, marched in steps of 1 cm.
 
-    `along` scales h at z (m). `round_` gives each side's departure, as a share of the wall's difference from the water.
+    `along` scales h at z (m), and `outside` the coolant's. `round_` gives each side's departure, as a share of the
+    wall's difference from the water.
     """
-    m, cold = np.array(flows) / 3600, 450 / 3600
+    m, cold = np.array([40, 60, 90, 130, 180, 240, 300, 380]) / 3600, 450 / 3600
     z = np.arange(300) / 100 + 0.005
     h = np.array([0.023 * (4 * m / (np.pi * 5.35e-3 * 7e-4)) ** 0.8 * 4.7**0.3 * 0.62 / 5.35e-3 * along(x) for x in z])
-    inner, wall, outer = (
-        1 / (h * np.pi * 5.35e-3),
-        np.log(6.75 / 5.35) / (2 * np.pi * 390),
-        1 / (5000 * np.pi * 6.75e-3),
-    )
+    inner, wall = 1 / (h * np.pi * 5.35e-3), np.log(6.75 / 5.35) / (2 * np.pi * 390)
+    outer = 1 / (5000 * np.pi * 6.75e-3 * np.array([[outside(x)] for x in z]))
     ratio = m * (1 - loss) / cold
     exponent = np.cumsum(np.vstack([0 * m, 0.01 / (inner + wall + outer)]), axis=0) * (1 - ratio) / (m * CP)
     fall = (1 - np.exp(-exponent)) / (1 - ratio)
@@ -34,7 +32,7 @@ def double_pipe(flows=(40, 60, 90, 130, 180, 240, 300, 380), along=lambda z: 1.0
     coolant = 10 + ratio * (hot - hot[-1])
     table = {f"T_hot_{j} [degC]": hot[50 * j] for j in range(7)}
     for j, at in enumerate(range(25, 300, 50), 1):
-        film = (hot[at] - coolant[at]) * (inner[at] + wall) / (inner[at] + wall + outer)
+        film = (hot[at] - coolant[at]) * (inner[at] + wall) / (inner[at] + wall + outer[at])
         for side, share in zip(SIDES, round_(z[at]), strict=True):
             table[f"T_wall_{j}_{side} [degC]"] = hot[at] - film * (1 + share)
         table[f"dP_{j} [Pa]"] = 150 * (3600 * m / 40) ** 1.75 * (1 + 0.008 * (50 - hot[at]))

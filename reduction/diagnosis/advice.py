@@ -64,6 +64,12 @@ class Adviser:
         kept = [name for name in other if name not in self.missing]
         return f"{kept[0]} is the same" if kept and not self.missing else None
 
+    def at_stake(self, finding: Finding) -> float:
+        """By what share the first headline result would change if the finding were true."""
+        for name, value in self._reduced(finding.errors, ()).items():
+            return abs(value - self._values[name]) / (abs(self._values[name]) or math.inf)
+        return 0.0
+
     def _without(self, names: Sequence[str]) -> str | None:
         """As `_worth`. A formula is worked out scan by scan, so nobody can tell what it would be without an input."""
         inputs = {each for channel in self._model.channels for each in self._model.sensing.needs(channel)}
@@ -108,7 +114,11 @@ class Adviser:
                 )
             case "unclear":
                 said = f"{joined(names, 'and')} may be swapped" if names[1:] else self._reads(finding)
-                return f"{said}. The readings cannot tell whether a sensor is at fault, so the uncertainty is wider."
+                worth = self._worth(finding.errors)
+                return (
+                    f"{said}. The readings cannot tell whether a sensor is at fault, so the uncertainty is wider."
+                    + f" If it is, {worth}." * bool(worth)
+                )
         rivals = [name for name in finding.suspects if name not in names]
         also = f" The readings cannot tell this from a fault of {joined(rivals, 'or')}." if rivals else ""
         if finding.kind == "swapped":

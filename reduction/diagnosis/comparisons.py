@@ -30,15 +30,17 @@ class Varied(NamedTuple):
 
 @dataclass(frozen=True)
 class Pattern:
-    """A way in which a sound rig may depart from the ideal, by any amount. With `one_way` the amount is positive.
+    """A way in which a sound rig may depart from the ideal. With `one_way` the amount is positive.
 
-    `shape` is over the members of its comparison, or over the channels if it is `in_readings`.
+    `shape` is over the members of its comparison, or over the channels if it is `in_readings`. `usual` is the
+    amount's standard deviation, if it cannot be just anything.
     """
 
     cause: str
     shape: Floats
     one_way: bool = False
     in_readings: bool = False
+    usual: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -101,9 +103,10 @@ def along(z: Sequence[float], values: Varied, per: Varied, change: float, roughn
     )
 
 
-def at_each(comparison: Comparison, cause: str, members: Sequence[int]) -> list[Pattern]:
+def at_each(comparison: Comparison, cause: str, members: Sequence[int], usual: float = np.inf) -> list[Pattern]:
     """For each of these members, the pattern in which it alone departs."""
-    return [Pattern(cause, comparison.size * (np.arange(comparison.size.shape[1]) == each)) for each in members]
+    places = np.arange(comparison.size.shape[1])
+    return [Pattern(cause, comparison.size * (places == each), usual=usual) for each in members]
 
 
 def alike(readings: Varied) -> Comparison:

@@ -24,7 +24,6 @@ _ROUNDS = 8
 _QUIET = 3.0
 """No search is made at a point where every channel's error is within this many standard deviations of zero."""
 _ROUGH = 2.0
-_SOUND_IMBALANCE = 0.022
 _MOST_HIDDEN = 3.0
 """Kelvin. A thermometer that is further off than this would have been noticed."""
 _LEAST_EARLIER = 2
@@ -251,7 +250,7 @@ class Examiner:
 
 
 def _hiding(evidence: Evidence, signatures: Floats, residual: Floats) -> Bools:
-    """[point, channel]: the thermometers that could have made an unusual imbalance, and show nowhere else.
+    """[point, channel]: the thermometers that could have made the imbalance, and show nowhere else.
 
     The arrays are whitened. The balance is their last member, so the others do not depend on it.
     """
@@ -262,7 +261,7 @@ def _hiding(evidence: Evidence, signatures: Floats, residual: Floats) -> Bools:
     others, rest = signatures[:, :-1], residual[:, :-1]
     worsening = errors**2 * (others**2).sum(axis=1) - 2 * errors * (others * rest).sum(axis=1)
     believable = (np.abs(errors) < _MOST_HIDDEN) & (worsening < RIVALS)
-    hiding: Bools = believable & evidence.is_temperature & evidence.can_err & (np.abs(imbalance) > _SOUND_IMBALANCE)
+    hiding: Bools = believable & evidence.is_temperature & evidence.can_err
     return hiding
 
 

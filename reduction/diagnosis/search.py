@@ -107,6 +107,7 @@ class Search:
         self._whole = white @ residual
         self._all = without(self._known, self._whole, signatures, white @ evidence.shapes[point], white[:, -1:])
         self._strength = (signatures**2).sum(axis=0)
+        self._usual = np.array([each.usual for each in evidence.patterns])
         self._one_way = np.array([each.one_way for each in evidence.patterns], bool)
 
     def refinement(self, explanation: Explanation) -> Floats:
@@ -172,9 +173,11 @@ class Search:
         seen = self._usable & (strength[:, :count] > 1e-9 * self._strength)
         errors[:, :count] = np.where(seen, pull[:, :count] / strength[:, :count], 0.0)
         scores = amounts**2 + 2 * errors * pull - errors**2 * strength - cost
+        usual = np.append(np.inf, np.where(lengths > 1e-9, self._usual * lengths, np.inf))[:, None]
+        scores -= ((amounts - errors * overlap) / usual) ** 2
         scores[:, :count] -= unlikeliness(self._evidence, self._point, errors[:, :count])
         scores[:, count:] -= _SWAP_COST
         scores[:, :count][~seen] = -np.inf
         scores[one_way & (amounts - errors * overlap < 0)] = -np.inf
-        physics = np.where(one_way & (amounts < 0), -np.inf, amounts**2 - cost)[:, 0]
+        physics = np.where(one_way & (amounts < 0), -np.inf, amounts**2 - cost - (amounts / usual) ** 2)[:, 0]
         return physics, np.where(np.isnan(scores), -np.inf, scores), errors

@@ -18,6 +18,8 @@ _DOUBTFUL_READINGS = frozenset({
     "frozen", "out of range", "outside calibration", "outside ISO 5167", "outside span", "outside the fluid's range",
     "reverse flow", "suspect current", "wrong phase",
 })  # fmt: skip
+_TOO_MUCH_AT_STAKE = 0.05
+"""Evidence that is too slight for an accusation still makes a suspect if it is worth this share of the main result."""
 _UNSETTLED = re.compile(r"perhaps unsettled|steadiness not judged|oscillating \(|\w+ settles with a time constant")
 
 
@@ -55,7 +57,8 @@ class Judge:
         """`values` has the point's channels and results, in SI."""
         adviser = Adviser(self.model, self.headline, values, self.excluded)
         doubts = [flag for flag in flags if self._raises_doubt(flag)]
-        accusations = [each for each in examination.findings if each.raises_doubt]
+        grave = [f for f in examination.findings if f.kind == "unclear" and adviser.at_stake(f) > _TOO_MUCH_AT_STAKE]
+        accusations = [each for each in examination.findings if each.raises_doubt] + grave
         faults = [adviser.on_finding(each) for each in accusations]
         if adviser.missing:
             faults.insert(0, adviser.on_missing(doubts))
@@ -65,10 +68,11 @@ class Judge:
             faults.append("The point was forced, so it may not be steady.")
         if doubts and not adviser.missing:
             faults.append(f"In doubt: {briefly(doubts)}.")
-        notes = [adviser.on_finding(each) for each in examination.findings if not each.raises_doubt]
+        notes = [adviser.on_finding(each) for each in examination.findings if each not in accusations]
         unusable = adviser.missing or balance_status == "failed"
         verdict: Verdict = "unusable" if unusable else "doubtful" if faults else "good"
-        return Judgement(verdict, examination.suspects, (*faults, *notes))
+        suspects = dict.fromkeys([*examination.suspects, *(name for each in grave for name in each.errors)])
+        return Judgement(verdict, tuple(suspects), (*faults, *notes))
 
     def _raises_doubt(self, flag: str) -> bool:
         """Every flag does, unless it is known only to describe. A flag of another package's section is not known."""

@@ -26,6 +26,9 @@ from reduction.sections.overlaps import Walls
 _UNEVEN, _UNEVEN_SHARE = 0.07, 0.007
 _HARMONICS = (0.35, 0.07, 0.015)
 """The first three waves round a lone ring, as shares. A coil's first is about 0.1 to 0.3."""
+_OUTER_CHANGE, _OUTER_ROUGHNESS = 0.15, 0.02
+"""As `Walls.change` and `Walls.roughness`, for the stream outside the wall. It has one phase, so its h is more even."""
+_LOCAL = "a local change of h"
 _FEWEST_RINGS = 3
 """It takes so many rings to tell which of them has the pattern of its own."""
 _DRY = 1.25
@@ -107,21 +110,29 @@ class WallComparisons:
         weights = read / read.sum(axis=2, keepdims=True)
         slopes = self._readings.slope.reshape(*self._shape, -1)
         wall = Varied((np.nan_to_num(self._T) * weights).sum(axis=2), (slopes * weights[..., None]).sum(axis=2))
-        films = [wall.less(self._fluid).where(self._wet)]
+        found = [along(walls.z, wall.less(self._fluid).where(self._wet), self._flux, walls.change, walls.roughness)]
         if walls.between and walls.flux_measured:
-            films.append(self._outside.less(wall))
-        found = [along(walls.z, film, self._flux, walls.change, walls.roughness) for film in films]
-        if len(found) > 1:
             # A wrong wall sensor shows in both films, and a wrong flux too. What shows in one alone is the flow.
-            found = [
-                replace(each, patterns=[*each.patterns, *at_each(each, "a local change of h", range(stations))])
-                for each in found
-            ]
+            local = at_each(found[0], _LOCAL, range(stations))
+            found = [replace(found[0], patterns=[*found[0].patterns, *local]), self._outer(wall)]
         if sides > 1:
             rings = self._readings.slope.reshape(*self._shape, -1).sum(axis=2)
-            whole = [Pattern("a local change of h", rings[:, n], in_readings=True) for n in range(stations)]
+            whole = [Pattern(_LOCAL, rings[:, n], in_readings=True) for n in range(stations)]
             found[0] = replace(found[0], patterns=[*found[0].patterns, *whole])
         return found
+
+    def _outer(self, wall: Varied) -> Comparison:
+        """The film between the wall and the stream outside it."""
+        stations, outside = self._shape[1], self._outside.value
+        film = along(self._walls.z, self._outside.less(wall), self._flux, _OUTER_CHANGE, _OUTER_ROUGHNESS)
+        # A stream that gives heat enters at its hotter end.
+        backwards = (outside[:, -1:] > outside[:, :1]) == (median(self._flux.value, 1) > 0)
+        entrance = _OUTER_CHANGE * film.size * (np.arange(stations) == np.where(backwards, stations - 1, 0))
+        return replace(
+            film,
+            allowance=np.concatenate([film.allowance, entrance[..., None]], axis=2),
+            patterns=at_each(film, _LOCAL, range(stations), _OUTER_CHANGE),
+        )
 
     def margins(self) -> list[tuple[Varied, str]]:
         """How far each sensor lies on the right side of the fluid and of the surroundings, and what that side is."""

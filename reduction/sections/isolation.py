@@ -51,7 +51,8 @@ class IsolatedSection:
     def overlaps(self, readings: Readings, results: Results) -> list[Overlap] | None:
         """As `Section.overlaps`, or None if that raises or gives arrays of the wrong shape."""
         try:
-            return [check_shape(each, readings.size) for each in self._section.overlaps(readings, results)]
+            with np.errstate(all="ignore"):
+                return [check_shape(each, readings.size) for each in self._section.overlaps(readings, results)]
         except Exception as error:
             if self._is_new(error):
                 logger.exception("The section %s failed to give its overlaps", type(self._section).__name__)

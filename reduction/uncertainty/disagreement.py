@@ -15,6 +15,8 @@ MISREADING, IMBALANCE = "readings that disagree", "heat imbalance"
 _HEAT_UNITS = ("W", "W/m", "W/m2", "W/K", "W/m2K")
 _HEAT_NUMBERS = re.compile(r"(Nu|St|j|Bo|NTU|effectiveness)(_.*)?")
 _STEP = 1e-6
+_SOUND = (-0.025, -0.02, 0.025, 0.035)
+"""A sound rig may have any imbalance between the inner two. Beyond the outer two, a thermometer may be wrong."""
 _MOST = 2.0
 """The imbalance of a duty of zero. Duties of opposite sign have no mean to be a share of."""
 
@@ -88,9 +90,11 @@ def imbalance_effect(
         return []
     size = np.abs(heat) * unexplained
     # The rig's own loss may hide a part of the sensor's error, or add to it.
-    error = np.abs(imbalance) + np.where(imbalance < 0, balance.USUAL_LOSS, 0.0) + np.sqrt(explained) / 2
+    error = np.abs(imbalance) + np.where(imbalance < 0, 2 * balance.USUAL_LOSS, 0.0) + np.sqrt(explained) / 2
+    unsound = np.interp(imbalance, _SOUND, (1, 0, 0, 1)) * (unexplained > 0)
+    least = size
     for each in stated:
         if (hides := np.array([each.source in its.hiding for its in found], bool)).any():
             harm = np.nan_to_num(np.abs(each.change / each.change[row]), posinf=0.0) * error
-            size = np.where(hides & (heat != 0) & (unexplained > 0), np.fmax(size, harm), size)
+            size = np.where(hides & (heat != 0), np.fmax(size, least + unsound * (harm - least)), size)
     return [Effect(IMBALANCE, "disagreement", True, np.copysign(size, heat * imbalance))]

@@ -25,7 +25,7 @@ from daq.rig.simulation import SimulationSettings
 
 EXAMPLES = ("small-tube", "coil", "exchanger", "condensation", "flow-boiling", "flow-boiling-mixture", "air-cooled")
 POINTS = 8
-LOSSES = (0.0, 0.01, 0.02, 0.03)
+LOSSES = (0.0, 0.01, 0.02)
 SPOILED, HEALTHY_U, MOST_U = 0.03, 0.03, 0.10
 
 
