@@ -32,6 +32,7 @@ _SPANS = 12
 _MOST_CROSSED = 4
 _BEGINS_COST, _ENDS_COST, _ODD_CAUSE_COST, _SWAP_COST = 8.0, 6.0, 4.0, 2.0
 _BALANCE_SCATTER = 0.004
+_INEXACT = 0.2
 _ROOM = 293.15
 
 
@@ -79,8 +80,10 @@ class _Reconciliation:
 
     def __init__(self, batches: Sequence[Batch], mended: Sequence[Fault], loosened: Floats | None = None) -> None:
         self._parts: list[Evidence] = []
+        as_read = []
         for batch in batches:
             evidence = Evidence(batch.model, batch.values, batch.excluded, batch.noise)
+            as_read.append(evidence.values)
             first = sum(each.size for each in self._parts)
             for fault in (each for each in mended if each.channels):
                 shifts = dict(zip(evidence.names, -_errors(evidence, fault, first).T, strict=True))
@@ -94,14 +97,19 @@ class _Reconciliation:
         self.losses = self._losses()
         for fault in (each for each in mended if not each.channels):
             residual[fault.first : fault.end] -= fault.size * self.losses[fault.cause][fault.first : fault.end]
-        self.loosened = self._physics() if loosened is None else loosened
+        if loosened is None:
+            # No real fault keeps exactly to its formula, and what is left of one must not be taken for another.
+            left = _INEXACT * signatures * (self.values - np.concatenate(as_read))[:, None]
+            changed = np.nan_to_num(left).any(axis=(0, 1))
+            loosened = np.concatenate([self._physics()[..., None], np.nan_to_num(left[..., changed])], axis=2)
+        self.loosened: Floats = loosened
         covariance = np.concatenate([each.covariance() for each in self._parts])
         allowance = self._joined("allowance")
         if self.has_balance:
             # The usual loss is a habit of the rig. Only a little of it differs from point to point.
             covariance[:, -1, -1] += _BALANCE_SCATTER**2 * (allowance[:, -1, -1] > 0) - allowance[:, -1, -1] ** 2
             allowance = allowance[..., :-1]
-        self._white = whitener(covariance + self.loosened[..., None] * self.loosened[:, None])
+        self._white = whitener(covariance + loosened @ loosened.transpose(0, 2, 1))
         shared = [signatures @ self._joined("errors"), signatures * self._joined("uneven")[:, None], allowance]
         shared += [0.7 * USUAL_LOSS * (each / (np.abs(each).max() or 1.0))[..., None] for each in self.losses.values()]
         self._shared = self._white @ np.concatenate(shared, axis=2)

@@ -26,8 +26,9 @@ from reduction.sections.overlaps import Walls
 _UNEVEN, _UNEVEN_SHARE = 0.07, 0.007
 _HARMONICS = (0.35, 0.07, 0.015)
 """The first three waves round a lone ring, as shares. A coil's first is about 0.1 to 0.3."""
-_OUTER_CHANGE, _OUTER_ROUGHNESS = 0.15, 0.02
-"""As `Walls.change` and `Walls.roughness`, for the stream outside the wall. It has one phase, so its h is more even."""
+# The stream outside the wall has one phase, so its h is more even. It has this part of the wall's own `change`, and
+# departs by these shares at any station, and at its entrance or an obstacle.
+_OUTER_CHANGE, _OUTER_ROUGHNESS, _OUTER_LOCAL = 0.6, 0.02, 0.15
 _LOCAL = "a local change of h"
 _FEWEST_RINGS = 3
 """It takes so many rings to tell which of them has the pattern of its own."""
@@ -73,7 +74,7 @@ class WallComparisons:
             company = np.fmax(company, _hot_above(self._own, self._walls.angles))
         parts = (
             _UNEVEN_SHARE * self._excess,
-            0.1 * self._shared * self._excess * (self._shape[1] >= _FEWEST_RINGS),
+            0.15 * self._shared * self._excess * (self._shape[1] >= _FEWEST_RINGS),
             (1.5 if self._walls.boils else 0.4) * np.fmax(company, 0.0),
         )
         return np.sqrt(_UNEVEN**2 + self._flat(sum(np.nan_to_num(each) ** 2 for each in np.broadcast_arrays(*parts))))
@@ -94,7 +95,7 @@ class WallComparisons:
             strength = 0.02 + 0.5 * np.abs(np.nan_to_num(self._shared))
             free += [size[..., None] * side, np.broadcast_to(side, (points, *side.shape))]
             free += [size[..., None] * side * u * strength]
-            allowance = size[..., None] * side * u**2 * strength / 2
+            allowance = np.concatenate([size[..., None] * side * u**n * strength / 2 for n in (2, 3)], axis=2)
         elif len(self._walls.angles) > len(_HARMONICS) + 1:
             angles = np.tile(np.radians(self._walls.angles), stations)
             waves = [share * wave(n * angles) for n, share in enumerate(_HARMONICS, 1) for wave in (np.cos, np.sin)]
@@ -124,14 +125,16 @@ class WallComparisons:
     def _outer(self, wall: Varied) -> Comparison:
         """The film between the wall and the stream outside it."""
         stations, outside = self._shape[1], self._outside.value
-        film = along(self._walls.z, self._outside.less(wall), self._flux, _OUTER_CHANGE, _OUTER_ROUGHNESS)
+        film = along(
+            self._walls.z, self._outside.less(wall), self._flux, _OUTER_CHANGE * self._walls.change, _OUTER_ROUGHNESS
+        )
         # A stream that gives heat enters at its hotter end.
         backwards = (outside[:, -1:] > outside[:, :1]) == (median(self._flux.value, 1) > 0)
-        entrance = _OUTER_CHANGE * film.size * (np.arange(stations) == np.where(backwards, stations - 1, 0))
+        entrance = _OUTER_LOCAL * film.size * (np.arange(stations) == np.where(backwards, stations - 1, 0))
         return replace(
             film,
             allowance=np.concatenate([film.allowance, entrance[..., None]], axis=2),
-            patterns=at_each(film, _LOCAL, range(stations), _OUTER_CHANGE),
+            patterns=at_each(film, _LOCAL, range(stations), _OUTER_LOCAL),
         )
 
     def margins(self) -> list[tuple[Varied, str]]:
@@ -172,7 +175,7 @@ def _hot_above(own: Floats, angles: Sequence[float]) -> Floats:
     above = depth[:, None] > depth
     above[highest, second] = True
     least = np.where(above, own[..., None, :], np.inf).min(axis=3)
-    return np.where((own > 0) & np.isfinite(least), least, 0.0)
+    return np.where((own > -0.1 * least) & np.isfinite(least), least, 0.0)
 
 
 def _dry(excess: Floats, angles: Sequence[float]) -> Bools:

@@ -1,9 +1,10 @@
 """How often a lying sensor gets past the verdict, and how often a sound one is accused.
 
-    python -m tests.benchmarks.sensor_trial [--campaigns N] [--seed S] [--faults 2] [EXAMPLE...]
+    python -m tests.benchmarks.sensor_trial [--campaigns N] [--seed S] [--faults 2] [--cases] [EXAMPLE...]
 
 Each campaign is a table of eight steady points, which goes through `heatrig reduce` and `heatrig diagnose`. Two in
-three have a fault. docs/verdicts.md gives the rules and the figures.
+three have a fault. The points are the simulator's or, with --cases, those of tests/cases, which share no code with it.
+docs/verdicts.md gives the rules and the figures.
 """
 
 import argparse
@@ -14,14 +15,18 @@ import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import newton
 
 from daq.cli.main import main as heatrig
 from daq.live.simulation.campaign import Campaign
 from daq.rig import example_text, parse_rig
 from daq.rig.simulation import SimulationSettings
+from daq.study.point_tables import read_measurements
+from tests.rigs import CASES
 
 EXAMPLES = ("small-tube", "coil", "exchanger", "condensation", "flow-boiling", "flow-boiling-mixture", "air-cooled")
 POINTS = 8
@@ -47,6 +52,45 @@ def plant(example, loss):
     return [Campaign(rig_of(example), settings).steps[step] for step, settings in enumerate(leaking)]
 
 
+# By example: the reading that is set so that a reference case loses a chosen share of its heat.
+BALANCING = {
+    "small-tube": "m_cold", "coil": "W_heater", "exchanger": "m_cold", "condensation": "m_cool",
+    "flow-boiling": "m_cool", "flow-boiling-mixture": "m_cool", "air-cooled": "m_condensate",
+}  # fmt: skip
+
+
+class Step(NamedTuple):
+    values: dict
+    gaps: dict
+
+
+def surroundings(example, name, values):
+    """What a wall sensor of a reference case would read if it came off."""
+    j = int(name.split("_")[2])
+    if example == "small-tube":
+        cooled = (values[f"T_hot_{j - 1}"] + values[f"T_hot_{j}"]) / 2 - values["T_hot_6"]
+        share = cooled / (values["T_hot_0"] - values["T_hot_6"])
+        return values["T_cold_in"] + share * (values["T_cold_out"] - values["T_cold_in"])
+    if example == "condensation":
+        return (values[f"T_cool_{j - 1}"] + values[f"T_cool_{j}"]) / 2
+    return values["T_bath_1" if example == "coil" else "T_amb"]
+
+
+@functools.cache
+def cases(example, loss):
+    """The reference case's three rows, three times over."""
+    rig, name = rig_of(example), BALANCING[example]
+    values = dict(read_measurements(rig, CASES / f"{example}.csv").channels.values)
+
+    def excess(factor):
+        return rig.model.reduce(values | {name: factor * values[name]}).values["heat_balance"] - loss
+
+    values[name] = values[name] * newton(excess, np.ones(3))
+    rows = [{name: each[row] for name, each in values.items()} for row in range(3)]
+    walls = [name for name in values if name.startswith("T_wall")]
+    return [Step(row, {name: surroundings(example, name, row) - row[name] for name in walls}) for row in rows] * 3
+
+
 @dataclass
 class Table:
     """A campaign's readings (SI) with sound sensors and with its faults, and the sensors that have those."""
@@ -70,8 +114,8 @@ def sound_readings(rig, steps, random):
     return values
 
 
-def draw(example, random, faults):
-    rig, steps = rig_of(example), plant(example, random.choice(LOSSES))
+def draw(example, random, faults, source=plant):
+    rig, steps = rig_of(example), source(example, random.choice(LOSSES))
     steps = [steps[n] for n in sorted(random.choice(len(steps), POINTS, replace=False))]
     sound = sound_readings(rig, steps, random)
     table = Table(sound, dict(sound), set(), [])
@@ -107,7 +151,7 @@ def draw(example, random, faults):
 def write(rig, values, path):
     units = rig.model.units
     columns = {f"{name} [{units[name].text}]": units[name].from_si(each) for name, each in values.items()}
-    pd.DataFrame(columns).to_csv(path, index=False)
+    pd.DataFrame(columns).dropna(axis=1, how="all").to_csv(path, index=False)
 
 
 def command(*arguments, out):
@@ -142,11 +186,11 @@ def judge(example, table, folder, counts):
         counts.update(spoiled_campaigns=1, found=int(len(first) <= 3 and bool(table.guilty.intersection(first))))
 
 
-def trial(example, campaigns, seed=0, faults=1):
+def trial(example, campaigns, seed=0, faults=1, source=plant):
     random, counts = np.random.default_rng([seed, EXAMPLES.index(example)]), Counter()
     with tempfile.TemporaryDirectory() as folder:
         for number in range(campaigns):
-            judge(example, draw(example, random, faults if number % 3 else 0), Path(folder), counts)
+            judge(example, draw(example, random, faults if number % 3 else 0, source), Path(folder), counts)
     return counts
 
 
@@ -171,9 +215,11 @@ def main():
     parser.add_argument("--campaigns", type=int, default=300)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--faults", type=int, default=1)
+    parser.add_argument("--cases", dest="source", action="store_const", const=cases, default=plant)
     arguments = parser.parse_args()
     for example in arguments.examples or EXAMPLES:
-        print(line(example, trial(example, arguments.campaigns, arguments.seed, arguments.faults)), flush=True)
+        counts = trial(example, arguments.campaigns, arguments.seed, arguments.faults, arguments.source)
+        print(line(example, counts), flush=True)
 
 
 if __name__ == "__main__":

@@ -81,6 +81,7 @@ def table_columns():
             "convert": ("convert", log),
             "steady": ("steady", log, "--watch", "T=1", "--window", "4s", "--repeats", 3),
             "budget": ("budget", "exchanger", CASES / "exchanger.csv"),
+            "diagnose": ("diagnose", "exchanger", CASES / "exchanger.csv"),
             "compare": ("compare", smooth),
             "compare --each-point": ("compare", smooth, "--each-point"),
             "fit": ("fit", smooth),
