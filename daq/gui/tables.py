@@ -22,7 +22,7 @@ _LEVEL_TONES: dict[Level, Tone] = {"info": "plain", "warning": "wait", "alarm": 
 
 
 class ChannelTable(Table):
-    """What the gate watches comes first. A tick puts a channel on the charts."""
+    """Suspects come first, and then what the gate watches. A tick puts a channel on the charts."""
 
     charted = Signal(tuple)
     _HEADINGS = (
@@ -44,7 +44,7 @@ class ChannelTable(Table):
 
     def display(self, frame: Frame) -> None:
         self._names, self._stale, self._suspects = frame.names, frame.stale, frame.status.suspects
-        self._channels = sorted(frame.channels, key=lambda each: each.steady is None)
+        self._channels = sorted(frame.channels, key=lambda each: (each.name not in self._suspects, each.steady is None))
         self.fill(self._HEADINGS, self._channels)
 
     def cells(self, item: ChannelState) -> list[Cell]:

@@ -59,7 +59,8 @@ def _taken(frame: Frame) -> Verdict:
         return Verdict(f"POINT {point.number} REJECTED", "Repeat it, or set the next condition.", "wait", "alert")
     if point.verdict != "good":
         title = f"POINT {point.number} {point.verdict.upper()}"
-        return Verdict(title, f"{point.advice} Repeat the point if you can.", VERDICT_TONES[point.verdict], "alert")
+        cure = frame.status.doubt or "Repeat the point if you can."
+        return Verdict(title, f"{point.advice} {cure}", VERDICT_TONES[point.verdict], "alert")
     title = f"POINT {point.number} TAKEN"
     if frame.status.doubt:
         return Verdict(title, f"It is good, but the next would not be. {frame.status.doubt}", "wait", "alert")

@@ -188,9 +188,10 @@ def status_of(
 ) -> Status:
     """`last` is the latest point, `events` the number of the latest event, and `age` the real seconds since a scan."""
     gate, seen = snapshot.gate_state(), snapshot.preview
-    message = gate.message
+    message, doubt = gate.message, " ".join(seen.advice) if seen and seen.verdict != "good" else ""
     if gate.state == "taken" and last and last.verdict != "good":
         message = f"Point {last.number} is {last.verdict}. {last.objections}"
+        doubt = "" if seen and (seen.verdict, seen.suspects) == (last.verdict, last.suspects) else doubt
     lost = [f"{each.name} is lost: {each.problem}" for each in health.instruments if each.problem]
     dead = snapshot.dead_channels()
     faults = [*health.faults, *(lost or ([f"No value for {', '.join(dead)}"] if dead else []))]
@@ -222,4 +223,5 @@ def status_of(
         instruments=list(health.instruments),
         last_point=_verdict_state(last.number, last.verdict, last.suspects, last.objections) if last else None,
         preview=_verdict_state(None, seen.verdict, seen.suspects, " ".join(seen.advice)) if seen else None,
+        doubt=doubt,
     )

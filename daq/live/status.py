@@ -94,17 +94,7 @@ class Status(BaseModel):
     preview: VerdictState | None = Field(
         None, description="What the latest steady windows say, apart from their heat balance; null while settling"
     )
-
-    @property
-    def doubt(self) -> str:
-        """What is wrong with the readings now, unless `message` says so already."""
-        preview, point = self.preview, self.last_point
-        if preview is None or preview.verdict == "good":
-            return ""
-        told = (
-            self.state == "taken" and point and (point.verdict, point.suspects) == (preview.verdict, preview.suspects)
-        )
-        return "" if told else preview.advice
+    doubt: str = Field("", description="What is wrong with the readings now, unless `message` says so already")
 
     @property
     def suspects(self) -> list[str]:

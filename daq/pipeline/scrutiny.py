@@ -10,9 +10,10 @@ from daq.pipeline.events import Kind, News
 from daq.rig import Rig
 from reduction.arrays import Floats
 from reduction.diagnosis import Examination, Examiner, Habit, Judge, Judgement
+from reduction.diagnosis.comparisons import median
 from reduction.diagnosis.evidence import parts
 from reduction.steady import Window
-from reduction.steady.points import mean_of, scatter
+from reduction.steady.points import mean_of
 
 WINDOWS_FOR_A_LOOK = 5
 _POINTS_REMEMBERED = 8
@@ -30,8 +31,10 @@ class Look:
 
     @property
     def noise(self) -> Floats:
-        means, sds, counts = (np.array([getattr(w, name) for w in self.windows]) for name in ("mean", "sd", "count"))
-        return standard_error(scatter(means, sds, counts), len(self.windows))
+        """Of each channel's mean. Medians keep the jump of a sensor that comes loose from passing for its noise."""
+        means, sds = (np.array([getattr(w, name) for w in self.windows]) for name in ("mean", "sd"))
+        steps = np.abs(np.diff(means, axis=0)) if len(means) > 1 else np.zeros_like(means)
+        return standard_error(np.hypot(*(np.nan_to_num(median(each, 0)[0]) for each in (sds, steps))), len(means))
 
 
 def standard_error(sd: Floats, windows: float | Floats) -> Floats:
@@ -47,13 +50,20 @@ class Scrutiny:
         self.preview: Judgement | None = None
         self._latest: deque[Window] = deque(maxlen=min(WINDOWS_FOR_A_LOOK, rig.averaging.repeats))
         self._until_look = 0
+        self._was_whole = True
         self._habits: deque[Habit] = deque(maxlen=_POINTS_REMEMBERED)
         self._accusing: deque[tuple[float, Examination]] = deque(maxlen=rig.averaging.repeats)
         self._announced: set[str] = set()
         self._clean = 0
 
-    def due(self, window: Window, steady: bool) -> Look | None:
-        """The look to take after this window, if any. `steady` says that enough windows in a row have been."""
+    def due(self, window: Window, *, steady: bool, whole: bool) -> Look | None:
+        """The look to take after this window, if any.
+
+        `steady` says that enough windows in a row have been, and `whole` that this one has every headline result.
+        """
+        if whole != self._was_whole:  # the earlier windows would hide that
+            self._latest.clear()
+            self._until_look, self._was_whole = 0, whole
         self._latest.append(window)
         self._until_look = self._until_look - 1 if steady else 0
         if not steady or self._until_look > 0:

@@ -147,6 +147,8 @@ class Segment:
         flags = [[f"{channel}: {reason}" for channel, reason in each] for each in marks]
         windows = Windows(closed, start, end, means, model.reduce(means, excluded=self.excluded), flags)
         watched = {name: windows.results.values[name] for name in self.tolerances if name not in means}
+        headline = [(means | windows.results.values)[name] for name in self.rig.headline]
+        whole = np.isfinite(sum(headline, np.zeros(len(closed))))
         step = Step(windows=windows)
         news: list[list[News]] = []
         so_far: list[Floats | None] = []
@@ -162,7 +164,7 @@ class Segment:
             so_far.append(self.gate.steady_means(enough) if verdict.steady else None)
             news.append(list(self._channel_faults.check(marks[i])) if window.scans else [])
             news[i] += [_notice(notice) for notice in verdict.notices]
-            if look := self.scrutiny.due(window, so_far[-1] is not None):
+            if look := self.scrutiny.due(window, steady=so_far[-1] is not None, whole=bool(whole[i])):
                 looks.append((i, look))
             if verdict.point:
                 taken[i] = self._take(verdict.point)

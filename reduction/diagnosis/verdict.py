@@ -67,7 +67,7 @@ class Judge:
         if forced:
             faults.append("The point was forced, so it may not be steady.")
         if doubts and not adviser.missing:
-            faults.append(f"In doubt: {briefly(doubts)}.")
+            faults.append(f"It is flagged: {briefly(doubts)}.")
         notes = [adviser.on_finding(each) for each in examination.findings if each not in accusations]
         unusable = adviser.missing or balance_status == "failed"
         verdict: Verdict = "unusable" if unusable else "doubtful" if faults else "good"

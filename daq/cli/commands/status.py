@@ -41,8 +41,8 @@ def _lines(status: dict[str, Any], manual: list[dict[str, Any]]) -> list[str]:
         f"{status['state'].upper()}: {status['message']}",
         *(f"ALARM: {alarm}" for alarm in [*status["faults"][1:], *status["alarms"]]),
     ]
-    if (preview := status.get("preview")) and preview["verdict"] != "good":
-        lines.append(f"DOUBT: {preview['advice']}")
+    if doubt := status.get("doubt"):
+        lines.append(f"DOUBT: {doubt}")
     if point := status.get("last_point"):
         words = f"Point {point['point']} is {point['verdict']}. {point['advice']}".rstrip()
         lines += [words] * (words != status["message"])

@@ -106,6 +106,13 @@ def test_a_sensor_that_lies_for_part_of_a_point_is_not_lost_in_its_mean(tmp_path
     assert (point.verdict, point.suspects) == ("doubtful", ("T_wall_3_top",))
 
 
+@pytest.mark.parametrize(("fault", "windows"), [("open", 2), ("loose=40%", 7)])
+def test_a_warning_follows_its_fault_within_a_few_windows(tmp_path, fault, windows):
+    monitor = run(tmp_path / "run.heatrig", tube(f"T_wall_3_top:{fault}@75"), 1)
+    (doubt,) = (event for _, event in monitor.events() if event.kind == "doubt")
+    assert 75 < doubt.t < min(75 + 10 * windows, monitor.points()[0].t_end)
+
+
 def test_an_operator_who_is_warned_can_exclude_the_sensor_and_repeat(daemon, heatrig, tmp_path):
     with receiver() as (url, posted):
         rig = write_rig(tmp_path, tube("T_wall_3_top:open", hold="10 h", more=f'webhook = "{url}"'))
