@@ -47,10 +47,36 @@ def installed(install):
     install(
         "\n".join(blocks("extending.md", "python")),
         drivers={"one-wire": "OneWire"},
-        sections={"heated-plate": "HeatedPlate"},
+        sections={"heated-plate": "HeatedPlate", "heated-rod": "HeatedRod"},
         plants={"heated-plate": "PlatePlant"},
         log_formats={"my-logger": "read"},
     )
+
+
+def rod(folder, kind="heated-rod"):
+    """Its second wall sensor has come loose in row 2, and an air thermometer is off in row 3."""
+    names = [*(f"T_{n}" for n in range(1, 6)), *(f"T_air_{n}" for n in range(1, 4))]
+    channels = "".join(f'{name} = {{ column = "{name}", unit = "degC", accuracy = "0.1 K" }}\n' for name in names)
+    rows = [",".join(names), "58,60,61,62,63,20,20,20", "58,40,61,62,63,20,20,20", "58,60,61,62,63,20,22,20"]
+    (folder / "rod.csv").write_text("\n".join(rows), encoding="utf-8")
+    text = f'section = {{ kind = "{kind}" }}\n[channels]\nq = {{ constant = "2000 +- 20 W/m2" }}\n{channels}'
+    return write_rig(folder, text), folder / "rod.csv"
+
+
+def test_another_packages_section_gets_verdicts(installed, heatrig, tmp_path):
+    points = table(heatrig("reduce", *rod(tmp_path))).fillna({"suspects": ""})
+    assert list(points["verdict"]) == ["good", "doubtful", "doubtful"]
+    assert list(points["suspects"]) == ["", "T_2", "T_air_2"]
+    assert set(points["unstated_accuracy"]) == {"wall_mounting"}
+
+
+@pytest.mark.parametrize("overlaps", ["1 / 0", "[Walls(rings=[WALLS], z=[1, 2], fluid=0, flux=0, surroundings=0)]"])
+def test_a_section_whose_overlaps_fail_keeps_its_results_in_doubt(install, heatrig, tmp_path, overlaps):
+    broken = f"class Broken(HeatedRod):\n    def overlaps(self, readings, results):\n        return {overlaps}\n"
+    install("\n".join([*blocks("extending.md", "python"), broken]), sections={"broken": "Broken"})
+    point = table(heatrig("reduce", *rod(tmp_path, "broken"))).iloc[0]
+    assert (point["h [W/m2K]"], point["verdict"]) == (pytest.approx(2000 / 40.8), "doubtful")
+    assert "were not compared" in point["advice"]
 
 
 def test_another_packages_driver_and_section_make_a_rig(installed, heatrig, tmp_path):

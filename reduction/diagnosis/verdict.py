@@ -69,6 +69,7 @@ class Judge:
         if doubts and not adviser.missing:
             faults.append(f"It is flagged: {briefly(doubts)}.")
         notes = [adviser.on_finding(each) for each in examination.findings if each not in accusations]
+        notes += ["There is no heat balance to check this point."] * (balance_status == "undefined")
         unusable = adviser.missing or balance_status == "failed"
         verdict: Verdict = "unusable" if unusable else "doubtful" if faults else "good"
         suspects = dict.fromkeys([*examination.suspects, *(name for each in grave for name in each.errors)])

@@ -9,7 +9,7 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 from reduction.sections.conventions import Conventions
-from reduction.sections.overlaps import Along, Overlap
+from reduction.sections.overlaps import Overlap
 from reduction.settings import Settings
 
 
@@ -134,18 +134,5 @@ class Section(Settings):
         return []
 
     def overlaps(self, readings: Readings, results: Results) -> list[Overlap]:
-        """The readings that can be held against each other. The list has the same shape whatever they are.
-
-        By default, the readings of each line of the `profile` that runs along the section must lie on a smooth curve.
-        """
-        found: list[Overlap] = []
-        for trace in self.profile(readings.present):
-            if trace.axis == "z" and trace.of == "roles" and len(trace.places) > 3:
-                values = np.array([readings[role] for role in trace.places])
-                # The steps are compared, since a reading's own zero, such as 0 K, says nothing of how it may vary.
-                z = np.array(list(trace.places.values()))
-                steps = np.diff(values, axis=0)
-                found.append(
-                    Along(z=(z[1:] + z[:-1]) / 2, values=steps, per=np.diff(z)[:, None], change=1, roughness=0.2)
-                )
-        return found
+        """The readings that can be held against each other. The list has the same shape whatever they are."""
+        return []

@@ -8,7 +8,7 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.sections.base import Readings, Results, Section
-from reduction.sections.overlaps import Overlap, Walls, check_shape
+from reduction.sections.overlaps import Overlap, Walls, in_full
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class IsolatedSection:
         """As `Section.overlaps`, or None if that raises or gives arrays of the wrong shape."""
         try:
             with np.errstate(all="ignore"):
-                return [check_shape(each, readings.size) for each in self._section.overlaps(readings, results)]
+                return [in_full(each, readings.size) for each in self._section.overlaps(readings, results)]
         except Exception as error:
             if self._is_new(error):
                 logger.exception("The section %s failed to give its overlaps", type(self._section).__name__)

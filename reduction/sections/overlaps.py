@@ -4,7 +4,8 @@ Arrays are SI. They have the rows of a block on their last axis, and the station
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -76,18 +77,14 @@ class Order:
 Overlap = Walls | Along | Alike | Order
 
 
-def check_shape(overlap: Overlap, rows: int) -> Overlap:
-    """The overlap itself. Raises ValueError if its parts do not fit each other and a block of so many rows."""
-    arrays: tuple[Floats | float, ...]
-    if isinstance(overlap, Walls):
-        arrays = overlap.fluid, overlap.flux, overlap.surroundings
-        sides = {len(ring) for ring in (*overlap.rings, overlap.angles) if len(ring)}
-        if len(overlap.rings) != len(overlap.z) or len(sides) > 1:
-            raise ValueError("Walls needs one z for each ring, and the same sides and angles in every ring")
-    elif isinstance(overlap, Along):
-        arrays = overlap.values, overlap.per
-    else:
+def in_full(overlap: Overlap, rows: int) -> Overlap:
+    """The overlap with a value for every station and row in each array. Raises ValueError if its parts do not fit."""
+    if isinstance(overlap, Alike | Order):
         return overlap
-    for each in arrays:
-        np.broadcast_to(each, (len(overlap.z), rows))
-    return overlap
+    full = partial(np.broadcast_to, shape=(len(overlap.z), rows))
+    if isinstance(overlap, Along):
+        return replace(overlap, values=full(overlap.values), per=full(overlap.per))
+    sides = {len(ring) for ring in (*overlap.rings, overlap.angles) if len(ring)}
+    if len(overlap.rings) != len(overlap.z) or len(sides) > 1:
+        raise ValueError("Walls needs one z for each ring, and the same sides and angles in every ring")
+    return replace(overlap, fluid=full(overlap.fluid), flux=full(overlap.flux), surroundings=full(overlap.surroundings))

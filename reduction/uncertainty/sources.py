@@ -74,10 +74,10 @@ def mounting_errors(model: Model, scope: Scope, overlaps: Sequence[Overlap]) -> 
     stated: dict[str, Floats] = {}
     unknown: dict[str, Floats] = {}
     for walls in (each for each in overlaps if isinstance(each, Walls)):
-        surroundings, flux, _ = np.broadcast_arrays(walls.surroundings, walls.flux, walls.fluid)
+        flux = np.abs(walls.flux)
         # A station that is left out of the comparison has about the others' flux.
-        flux = np.nan_to_num(np.where(np.isnan(flux), np.fmax.reduce(np.abs(flux)), np.abs(flux)))
-        for ring, beside, q in zip(walls.rings, surroundings, flux, strict=True):
+        flux = np.nan_to_num(np.where(np.isnan(flux), np.fmax.reduce(flux), flux))
+        for ring, beside, q in zip(walls.rings, walls.surroundings, flux, strict=True):
             for name in (model.roles[role] for role in ring if role in model.roles):
                 gap, lacking = beside - scope.values[name], np.ones(scope.size, bool)
                 if model.mounting:
