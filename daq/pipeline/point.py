@@ -37,7 +37,7 @@ def judgement_cells(headers: Collection[str], verdict: str, suspects: Sequence[s
 
 def is_marked(cell: str) -> bool:
     """Whether a cell such as that of `forced` or `rejected` says yes, or gives a reason."""
-    return cell.strip().lower() not in ("", "no", "false", "0")
+    return cell.strip().lower() not in ("", "no", "n", "false", "0", "0.0")
 
 
 def excluded_in(flags: Iterable[str]) -> frozenset[str]:

@@ -29,7 +29,7 @@ _CAUSES = {"loss": "heat loss", "conductance": "heat loss"}
 _ISOTHERMAL = "Run the rig with no heating and no cooling: all its thermometers must then read alike."
 _TESTS = {
     "loose": "Press it back on the wall and insulate it, or exclude it.",
-    "swapped": "Warm one of them with a finger, and see which channel moves.",
+    "erratic": "Check whether it is stuck, blocked or disconnected.",
     "heat loss": "Repeat a point at another flow, or nearer to the room's temperature: "
     "a heat loss then changes its share, and a meter's error does not.",
 }
@@ -98,10 +98,12 @@ def _cause(fault: Fault) -> str:
 
 def _size(campaign: Campaign, fault: Fault) -> tuple[float, Unit]:
     """In SI, with its unit in tables. That of a swap is how far the first pair's readings are apart."""
-    if fault.cause in ("offset", "swapped"):
+    if fault.cause in ("offset", "swapped", "erratic"):
         unit = campaign.rig.model.units[fault.channels[0]].difference
         if fault.cause == "offset":
             return fault.size, unit
+        if fault.cause == "erratic":
+            return float(np.mean([each for each in fault.errors if each])), unit
         one, other = (np.concatenate([each.values[name] for each in campaign.batches]) for name in fault.channels[:2])
         apart = np.abs(one - other)[fault.first : fault.end]
         return float(np.mean(apart[np.isfinite(apart)])), unit
@@ -115,12 +117,14 @@ def _statement(campaign: Campaign, fault: Fault) -> str:
         case "swapped":
             pairs = ", and ".join(f"{one} and {other}" for one, other in zip(names[::2], names[1::2], strict=True))
             return f"{pairs} are swapped"
+        case "erratic":
+            return f"{names[0]} is wrong by a changing amount, on average {by} too {'high' if size > 0 else 'low'}"
         case "loose":
             return f"{names[0]} is drawn {by} of the way towards its surroundings"
         case "loss":
-            return f"the rig loses {by} more of its heat than a sound one"
+            return f"the rig loses {by} of its heat, beyond a usual small loss"
         case "conductance":
-            return f"the rig exchanges {by} more with the room than a sound one"
+            return f"the rig exchanges {by} with the room, beyond a usual small loss"
     return f"{names[0]} reads {by} too {'high' if size > 0 else 'low'}"
 
 
@@ -128,6 +132,9 @@ def _test(campaign: Campaign, fault: Fault) -> str:
     if _cause(fault) in _TESTS:
         return _TESTS[_cause(fault)]
     unit = campaign.rig.model.units[fault.channels[0]]
+    if fault.cause == "swapped":
+        change = "Warm one of them with a finger" if unit.measures("K") else "Change one flow"
+        return f"{change}, and see which channel moves."
     if unit.measures("K"):
         return _ISOTHERMAL
     if fault.cause == "offset":
@@ -147,13 +154,17 @@ def _row(campaign: Campaign, diagnosis: Diagnosis) -> dict[str, Cell]:
     span = labels[best.first] if best.end - best.first == 1 else f"{labels[best.first]} to {labels[best.end - 1]}"
     partly = best.end - best.first < len(labels)
     said = _statement(campaign, best)
-    opening = f"At {'point' if best.end - best.first == 1 else 'points'} {span}, {said}." if partly else f"{said}."
+    first, last = labels[best.first], labels[best.end - 1]
+    when = f"At point {first}" if best.end - best.first == 1 else f"From point {first} to point {last}"
+    opening = f"{when}, {said}." if partly else f"{said}."
     sentences = [opening if best.channels else opening[0].upper() + opening[1:]]
     if faults[1:]:
         sentences.append(
             f"The readings fit as well if {joined((_statement(campaign, f) for f in faults[1:]), 'or if')}."
         )
     sentences += dict.fromkeys(_test(campaign, each) for each in faults)
+    if not diagnosis.fits:
+        sentences.append("The findings leave much unexplained, so the true cause may be another.")
     size, unit = _size(campaign, best)
     low, high = (None if np.isnan(best.U) else _figure((size + sign * best.U) / unit.scale) for sign in (-1, 1))
     return {

@@ -70,7 +70,7 @@ class Marks(NamedTuple):
 
 def marks_of(table: Table) -> list[Marks]:
     """A table that was exported from a session, or that `heatrig steady` found, has such columns."""
-    places = {column.name: index for index, column in enumerate(table.columns)}
+    places = {column.name: index for index, column in enumerate(table.columns) if not column.unit}
 
     def texts(name: str) -> Sequence[str]:
         return table.texts(places[name]) if name in places else [""] * len(table)
@@ -132,7 +132,9 @@ def _reduced(
         values = dict(zip(model.units, uncertainty.outputs[:, row].tolist(), strict=True))
         raised = [*filter(None, flags[row].split("; ")), *marks.flags]
         its = judge(values, examined[row], statuses[row], raised, forced=marks.forced)
-        judged.append(("unusable" if marks.rejected else its.verdict, " ".join(its.suspects), " ".join(its.advice)))
+        if marks.rejected:
+            its = replace(its, verdict="unusable", advice=("The table marks it as rejected.", *its.advice))
+        judged.append((its.verdict, " ".join(its.suspects), " ".join(its.advice)))
     names = judgement_cells([column.header for column in cells], "", (), ())
     return (
         {column: _rounded(column, each) for column, each in cells.items()},

@@ -6,16 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from reduction.diagnosis.points import Finding
+from reduction.diagnosis.points import Examination, Finding
 from reduction.model import Model
 from reduction.spelling import listed
 from reduction.steady.wording import amount
+
+_MOST_NAMED = 10
 
 
 def joined(names: Iterable[str], word: str) -> str:
     """Like "a, b or c"."""
     *rest, last = names
-    return f"{listed(rest)} {word} {last}" if rest else last
+    if len(rest) >= _MOST_NAMED:
+        return f"{', '.join(rest[:_MOST_NAMED])} {word} {len(rest) + 1 - _MOST_NAMED} more"
+    return f"{', '.join(rest)} {word} {last}" if rest else last
 
 
 def briefly(flags: Iterable[str]) -> str:
@@ -65,32 +69,55 @@ class Adviser:
         return f"{kept[0]} is the same" if kept and not self.missing else None
 
     def at_stake(self, finding: Finding) -> float:
-        """By what share the first headline result would change if the finding were true."""
-        for name, value in self._reduced(finding.errors, ()).items():
-            return abs(value - self._values[name]) / (abs(self._values[name]) or math.inf)
-        return 0.0
+        """The greatest share by which a headline result would change if the finding were true."""
+        mended = self._reduced(finding.errors, ())
+        shares = [abs(value / self._values[name] - 1) for name, value in mended.items() if self._values[name]]
+        return float(np.fmax.reduce([0.0, *shares]))
 
     def _without(self, names: Sequence[str]) -> str | None:
         """As `_worth`. A formula is worked out scan by scan, so nobody can tell what it would be without an input."""
         inputs = {each for channel in self._model.channels for each in self._model.sensing.needs(channel)}
         return None if inputs.intersection(names) else self._worth({}, names)
 
+    @cached_property
+    def silent(self) -> list[str]:
+        """The channels that some result needs, and that have no reading although they are not excluded."""
+        read = [name for name in self._model.channels if name in self._model.inputs and name not in self._excluded]
+        return [name for name in read if math.isnan(self._values[name])]
+
+    def _no_reading(self) -> str:
+        return f"{joined(self.silent, 'and')} {'has' if len(self.silent) == 1 else 'have'} no reading"
+
     def on_missing(self, flags: Sequence[str]) -> str:
         lack = f"There is no {joined(self.missing, 'or')}"
-        read = [name for name in self._model.channels if name in self._model.inputs and name not in self._excluded]
-        silent = [name for name in read if math.isnan(self._values[name])]
-        if not silent:
+        if not (silent := self.silent):
             return f"{lack}: {briefly(flags)}." if flags else f"{lack}."
         it, its = ("it", "its") if len(silent) == 1 else ("them", "their")
-        lack += f", as {joined(silent, 'and')} {'has' if len(silent) == 1 else 'have'} no reading."
+        lack += f", as {self._no_reading()}."
         if worth := self._without(silent):
             return f"{lack} Without {it}, {worth}. Check {its} leads, or exclude {it}."
         return f"{lack} Check {its} leads."
 
-    def on_balance(self, status: str) -> str:
+    def on_balance(self, status: str, examination: Examination) -> str:
+        """What there is to say of the heat balance, if anything."""
+        if status == "undefined":
+            return f"There is no heat balance to check this point{f', as {self._no_reading()}' if self.silent else ''}."
         state = "has failed" if status == "failed" else "is marginal"
         percent = 100 * self._values["heat_balance"]
         size = f"{percent:+.1f} %" if abs(percent) <= 200 else "the two duties have opposite signs"
+        if status == "ok":
+            hiding = examination.disagreement.hiding
+            return (
+                f"The heat balance ({size}) could come from {joined(hiding, 'or')}, so the uncertainty is wider. "
+                "With more points, `heatrig diagnose` may tell."
+                if hiding and not examination.usual_balance
+                else ""
+            )
+        if examination.usual_balance and abs(percent) < 50:  # beyond that, it is far from a straight line
+            return (
+                f"The heat balance {state} ({size}), but the stated accuracies allow that much. "
+                "Use larger temperature differences or better sensors, or set wider limits in [heat_balance]."
+            )
         return f"The heat balance {state} ({size}). Check the insulation and the sensors of both duties."
 
     def on_finding(self, finding: Finding) -> str:
@@ -98,6 +125,8 @@ class Adviser:
         match finding.kind:
             case "failed":
                 return "The readings were not compared, as the section's own code failed."
+            case "at rest":
+                return "The thermometers all read nearly the same, so almost no heat flows."
             case "rough":
                 return (
                     f"Many readings disagree beyond their stated accuracies, most of all {joined(names, 'and')}. "
@@ -106,6 +135,8 @@ class Adviser:
             case "order":
                 return self._on_order(finding)
             case "physics":
+                if names[1:]:
+                    return self._on_ring(finding)
                 said = self._reads(finding) if math.isfinite(finding.errors[names[0]]) else f"{names[0]} reads hot"
                 worth = self._without(names)
                 return (
@@ -141,6 +172,15 @@ class Adviser:
             return f"{name} reads {size} {'higher' if error > 0 else 'lower'} among the others than at earlier points"
         others = "its neighbours" if finding.on_wall else "what the other readings imply"
         return f"{name} reads {size} {'above' if error > 0 else 'below'} {others}"
+
+    def _on_ring(self, finding: Finding) -> str:
+        (name, error), *_ = finding.errors.items()
+        worth = self._worth(finding.errors)
+        return (
+            f"{joined(finding.errors, 'and')} all read {amount(abs(error), self._model.units[name])} "
+            f"{'above' if error > 0 else 'below'} what the other rings imply. The readings cannot tell whether that "
+            f"is {finding.against} or the sensors.{f' If it is the sensors, {worth}.' if worth else ''}"
+        )
 
     def _on_order(self, finding: Finding) -> str:
         first, *others = finding.errors

@@ -5,20 +5,22 @@ same at every point, so many points never make a fault out of what the accuracie
 """
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from reduction.arrays import Floats
+from reduction.arrays import Bools, Floats
 from reduction.balance import USUAL_LOSS
 from reduction.diagnosis.evidence import BREACH, Evidence, whitener
+from reduction.diagnosis.points import examine_each
 from reduction.diagnosis.search import WIDENS, Search, swap_errors, swaps, unlikeliness
 from reduction.model import Model
 from reduction.uncertainty.scatter import NORMAL_95
 
-Cause = Literal["offset", "gain", "loose", "swapped", "loss", "conductance"]
+Cause = Literal["offset", "gain", "loose", "swapped", "erratic", "loss", "conductance"]
 """The last two are heat losses: a share of the heat, and one that grows with the temperature above the room's."""
 
 MAX_POINTS = 500
@@ -33,6 +35,9 @@ _MOST_CROSSED = 4
 _BEGINS_COST, _ENDS_COST, _ODD_CAUSE_COST, _SWAP_COST = 8.0, 6.0, 4.0, 2.0
 _BALANCE_SCATTER = 0.004
 _INEXACT = 0.2
+_ERRATIC_COST = 8.0
+_HARM = 16.0
+_POOR_FIT = 4.0
 _ROOM = 293.15
 
 
@@ -51,6 +56,7 @@ class Fault:
     """A cause, the channels that have it, and the points [first, end) at which they do.
 
     `size` is in SI for an offset and in W/K for a conductance. Otherwise it is a share. `U` is its 95 % uncertainty.
+    An erratic sensor, such as one that is stuck, follows no formula, and has `errors` for every point instead.
     """
 
     cause: Cause
@@ -61,6 +67,7 @@ class Fault:
     U: float = float("nan")
     score: float = 0.0
     cost: float = field(default=0.0, repr=False)
+    errors: tuple[float, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,8 @@ class Diagnosis:
 
     fault: Fault
     rivals: tuple[Fault, ...]
+    fits: bool = True
+    """False if much is left that none of the findings explains."""
 
     @property
     def suspects(self) -> tuple[str, ...]:
@@ -82,13 +91,13 @@ class _Reconciliation:
         self._parts: list[Evidence] = []
         as_read = []
         for batch in batches:
-            evidence = Evidence(batch.model, batch.values, batch.excluded, batch.noise)
+            evidence = Evidence(batch.model, batch.values, batch.excluded, batch.noise, with_rest=True)
             as_read.append(evidence.values)
             first = sum(each.size for each in self._parts)
             for fault in (each for each in mended if each.channels):
                 shifts = dict(zip(evidence.names, -_errors(evidence, fault, first).T, strict=True))
                 scope = evidence.point.shifted(batch.model, [shifts])
-                evidence = Evidence(batch.model, scope.values, batch.excluded, batch.noise)
+                evidence = Evidence(batch.model, scope.values, batch.excluded, batch.noise, with_rest=True)
             self._parts.append(evidence)
         self.first, self.has_balance = self._parts[0], self._parts[0].model.has_balance
         self.values, self.can_err = self._joined("values"), self._joined("can_err")
@@ -119,6 +128,8 @@ class _Reconciliation:
         self._residual = (self._white @ residual[..., None])[..., 0]
         self._explained = self._lower @ flat.T @ self._residual.ravel()
         self.misfit = float((self._residual**2).sum() - self._explained @ self._explained)
+        self.misfits: Floats = ((self._residual - self._shared @ (self._lower.T @ self._explained)) ** 2).sum(axis=1)
+        """Each point's part of `misfit`."""
         self.crossed: dict[tuple[str, ...], float] = {}
         """The channels in an order that the second law forbids, and the chi-squared of that."""
         for part in self._parts:
@@ -188,7 +199,7 @@ class _Reconciliation:
     def refined(self, fault: Fault) -> Fault:
         """`fault`, which is among those mended, with the rest of its size and with its uncertainty."""
         ((_, _, pull, strength),) = self.tests([fault], [0, self.size])
-        if fault.cause == "swapped" or not strength[0] > 0:
+        if fault.cause in ("swapped", "erratic") or not strength[0] > 0:
             return fault
         # What is still wrong is a share of the mended reading, or of the mended gap.
         stretch = {"gain": 1 + fault.size, "loose": 1 - fault.size}.get(fault.cause, 1.0)
@@ -228,6 +239,8 @@ def _errors(evidence: Evidence, fault: Fault, first: int, *, linear: bool = Fals
             own = (values - evidence.model.units[fault.channels[0]].offset) * size / (1 if linear else 1 + size)
         case "loose":
             own = evidence.gaps[:, channels] * size / (1 if linear else 1 - size)
+        case "erratic":
+            own = np.array(fault.errors[first : first + evidence.size])[:, None]
         case _:
             own = np.full_like(values, size)
     points = first + np.arange(evidence.size)
@@ -282,14 +295,31 @@ def _ranked(whole: _Reconciliation, taken: Set[str]) -> list[Fault]:
 def _far_swaps(whole: _Reconciliation, near: Sequence[Fault], taken: Set[str]) -> list[Fault]:
     """Swaps at all points that may be too far from a straight line to be ranked.
 
-    They are those that rank well at only some points, and those that might restore the order of temperatures.
+    They are those that rank well at only some points, those that might restore the order of temperatures, and
+    those of two flow meters.
     """
     usable = set(whole.first.names) - taken
     worst = sorted(whole.crossed, key=lambda names: -whole.crossed[names])
     names = [name for name in dict.fromkeys(itertools.chain(*(each for each in worst if each[1:]))) if name in usable]
-    pairs = itertools.combinations(sorted(names[:_MOST_CROSSED], key=whole.first.names.index), 2)
+    pairs = list(itertools.combinations(sorted(names[:_MOST_CROSSED], key=whole.first.names.index), 2))
+    units = whole.first.model.units
+    meters = [name for name in whole.first.names if name in usable and units[name].measures("kg/s")]
+    pairs += itertools.combinations(meters[:_MOST_CROSSED], 2)
     partly = (each.channels for each in near if each.cause == "swapped" and each.end - each.first < whole.size)
     return [Fault("swapped", each, 0, whole.size, cost=_SWAP_COST) for each in dict.fromkeys([*partly, *pairs])]
+
+
+def _erratic(batches: Sequence[Batch]) -> list[Fault]:
+    """The sensors that several points accuse by themselves, each with the errors that those points give it."""
+    examined = [each for b in batches for each in examine_each(b.model, b.values, b.excluded, b.noise)]
+    accused = [{n: e for f in each.findings if f.kind == "reading" for n, e in f.errors.items()} for each in examined]
+    faults = []
+    for name, times in Counter(name for each in accused for name in each).most_common(_MOST_FINDINGS):
+        errors = tuple(each.get(name, 0.0) for each in accused)
+        first, last = np.flatnonzero(errors)[[0, -1]].tolist()
+        cost = _BEGINS_COST + _ERRATIC_COST * times
+        faults += [Fault("erratic", (name,), first, last + 1, cost=cost, errors=errors)] * (times > 1)
+    return faults
 
 
 def _unbent(fault: Fault) -> Fault:
@@ -308,6 +338,12 @@ def _unlikeliness(whole: _Reconciliation, fault: Fault) -> float:
     return float(unlikeliness(evidence, point, errors[point]).sum())
 
 
+def _runs(kept: Bools, fault: Fault) -> list[tuple[int, int]]:
+    """The spans of the fault's points that are kept without a break."""
+    edges = np.flatnonzero(np.diff([False, *kept[fault.first : fault.end], False])) + fault.first
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
 def _tried(batches: Sequence[Batch], mended: list[Fault], whole: _Reconciliation, fault: Fault) -> Fault:
     """The fault's size and score when the readings are really mended for it."""
     for _ in range(4):
@@ -315,6 +351,10 @@ def _tried(batches: Sequence[Batch], mended: list[Fault], whole: _Reconciliation
         before, fault = fault, trial.refined(fault)
         if not abs(fault.size - before.size) > 0.1 * fault.U:
             break
+    if len(runs := _runs(trial.misfits - whole.misfits < _HARM, fault)) > 1 and _shows_only_in_balance(whole, fault):
+        # A leak that comes and goes is a fault for each time, and not one that is wrong for the points between.
+        first, end = max(runs, key=lambda run: whole.misfits[slice(*run)].sum())
+        return _tried(batches, mended, whole, replace(fault, first=first, end=end, cost=fault.cost + _BEGINS_COST / 2))
     # Mending that leaves a comparison without its values has not explained it.
     lost = max(whole.freedom - trial.freedom, 0)
     score = whole.misfit - trial.misfit - fault.cost - _unlikeliness(whole, fault)
@@ -338,12 +378,14 @@ def diagnose(batches: Sequence[Batch]) -> list[Diagnosis]:
     found: list[Diagnosis] = []
     with np.errstate(all="ignore"):
         whole = _Reconciliation(batches, []) if can_compare(batches) else None
+        erratic = _erratic(batches) if whole else []
         while whole and len(found) < _MOST_FINDINGS:
             mended = [each.fault for each in found]
             taken = {name for each in mended for name in each.channels}
             ranked = _ranked(whole, taken)
             near = [each for each in ranked if each.score > max(0.6 * ranked[0].score - 2 * _RIVALS, _RIVALS / 2)]
             trials = [*near[:_TRIED], *_far_swaps(whole, near[:_TRIED], taken)]
+            trials += [each for each in erratic if taken.isdisjoint(each.channels)]
             tried = sorted((_tried(batches, mended, whole, each) for each in trials), key=lambda each: -each.score)
             needed = _BALANCE_LEAD if tried and _shows_only_in_balance(whole, tried[0]) else _SENSOR_LEAD
             if not tried or tried[0].score < needed:
@@ -362,11 +404,11 @@ def _weighed(found: list[Diagnosis], rest: _Reconciliation) -> list[Diagnosis]:
         if each.fault.score > needed * roughness:
             faults = [one for one in (each.fault, *each.rivals) if one.score > each.fault.score - _RIVALS * roughness]
             best, *rivals = (replace(one, U=one.U * float(np.sqrt(roughness))) for one in faults)
-            kept.append(Diagnosis(best, tuple(rivals)))
+            kept.append(Diagnosis(best, tuple(rivals), fits=roughness < _POOR_FIT))
     return kept
 
 
 def can_compare(batches: Sequence[Batch]) -> bool:
     """Whether any of the points has readings that overlap."""
     with np.errstate(all="ignore"):
-        return any(Evidence(each.model, each.values, each.excluded).judged.any() for each in batches)
+        return any(Evidence(each.model, each.values, each.excluded, with_rest=True).judged.any() for each in batches)

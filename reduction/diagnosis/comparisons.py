@@ -11,6 +11,7 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 
+ENTRANCE, DRY_OUT = "an entrance", "dry-out"
 FREE = 30.0
 """An allowance of this many times a value's size lets it be anything."""
 
@@ -99,7 +100,7 @@ def along(z: Sequence[float], values: Varied, per: Varied, change: float, roughn
         size,
         free=(typical * per.value)[..., None] * np.column_stack([np.full(count, FREE), change * u]),
         allowance=np.concatenate([size[..., None] * bends, rough[..., None] * np.eye(count)], axis=2),
-        patterns=[*steps, Pattern("an entrance", -signed * (np.arange(count) == 0), one_way=True)],
+        patterns=[*steps, Pattern(ENTRANCE, -signed * (np.arange(count) == 0), one_way=True)],
     )
 
 

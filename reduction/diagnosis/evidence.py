@@ -9,7 +9,7 @@ import numpy as np
 from reduction import balance
 from reduction.arrays import Bools, Floats
 from reduction.balance import USUAL_LOSS
-from reduction.diagnosis.comparisons import Comparison, Pattern, Varied, alike, along, at_each
+from reduction.diagnosis.comparisons import ENTRANCE, Comparison, Pattern, Varied, alike, along, at_each, median
 from reduction.diagnosis.walls import WallComparisons
 from reduction.model import Model
 from reduction.sections.overlaps import Alike, Along, Order, Walls
@@ -23,6 +23,8 @@ _STIRRED = 0.05
 """The standard deviation (K) across a sound bath."""
 BREACH = 3.5
 """Temperatures must be in the wrong order by so many standard deviations before that counts."""
+_AT_REST = 1.0
+"""Kelvin."""
 _LARGEST = 1e9
 _CELLS_AT_ONCE = 1_500_000
 
@@ -55,6 +57,7 @@ class Evidence:
     """Arrays are [point, member, ...], over the members of all comparisons. The heat balance, if any, is the last.
 
     A member that cannot be judged has zeros throughout. `noise` is the standard error of each channel's mean.
+    The usual comparisons mean nothing at a point with no heat. `with_rest` holds its thermometers to one value instead.
     """
 
     def __init__(
@@ -63,6 +66,8 @@ class Evidence:
         values: Mapping[str, Floats],
         excluded: Set[str] | None,
         noise: Mapping[str, Floats] | None = None,
+        *,
+        with_rest: bool = False,
     ) -> None:
         self.model, self.names = model, sensors(model)
         self.point = Propagation(model, values, excluded)
@@ -88,7 +93,21 @@ class Evidence:
         self._walls: list[WallComparisons] = []
         self._orders = [each for each in overlaps or () if isinstance(each, Order)]
         found = [each for overlap in overlaps or () for each in self._compare(overlap)]
-        self._stack(found + self._balance())
+        thermometers = self._thermometers()
+        self.at_rest = at_rest = _at_rest(thermometers.value, self._walls)
+        found, last = (
+            [replace(c, residual=c.residual.where(~at_rest)) for c in each] for each in (found, self._balance())
+        )
+        if with_rest and thermometers.value.size:
+            found.append(alike(thermometers.where(at_rest)))
+        self._stack(found + last)
+
+    def _thermometers(self) -> Varied:
+        """All that the section reads, except that of the room."""
+        roles = self.model.section.roles() if self.model.section else {}
+        absolute = [role for role in self.model.roles if (roles[role].unit, roles[role].datum) == ("K", "absolute")]
+        names = [role for role in absolute if role != "T_amb"]
+        return self._read(names) if names else Varied(self.values[:, :0], np.zeros((self.size, 0, len(self.names))))
 
     def _by_channel(self, values: Mapping[str, Floats | Bools], absent: float) -> Floats:
         rows = [values.get(name, np.full(self.size, absent)) for name in self.names]
@@ -125,7 +144,9 @@ class Evidence:
             case Along(z=z) if len(z) > 2:
                 values, per = (self._vary(each, len(z)) for each in (overlap.values, overlap.per))
                 found = along(z, values, per, overlap.change, overlap.roughness)
-                return [replace(found, patterns=[*found.patterns, *at_each(found, "an end effect", [0, len(z) - 1])])]
+                # Fittings at the ends add to a pressure drop, and never take from it.
+                ends = [replace(each, one_way=True) for each in at_each(found, "an end effect", [0, len(z) - 1])]
+                return [replace(found, patterns=[*(p for p in found.patterns if p.cause != ENTRANCE), *ends])]
             case Alike(roles=roles) if len(roles) > 1:
                 self.uneven[:, self._places(roles)[1]] = _STIRRED
                 return [alike(self._read(roles))]
@@ -238,6 +259,14 @@ class Evidence:
         )
         limits: Floats = BREACH * np.sqrt(variance) + 0.05
         return limits
+
+
+def _at_rest(T: Floats, walls: Sequence[WallComparisons]) -> Bools:
+    """[point, 1]: four or more thermometers nearly agree, but for one wrong one, and no wall differs from its fluid."""
+    apart = np.abs(T - median(T, 1)) if T.size else T
+    agree = ((apart > _AT_REST).sum(axis=1) <= 1) & ~(apart > 3 * _AT_REST).any(axis=1)
+    heated = np.any([np.zeros(len(T), bool), *(np.abs(each.usual_excess) > _AT_REST / 2 for each in walls)], axis=0)
+    return np.asarray(agree & ~heated & (np.isfinite(T).sum(axis=1) >= 4))[:, None]
 
 
 def whitener(covariance: Floats) -> Floats:

@@ -9,13 +9,13 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 from reduction.balance import USUAL_LOSS
-from reduction.diagnosis.comparisons import median
+from reduction.diagnosis.comparisons import DRY_OUT, ENTRANCE, median
 from reduction.diagnosis.evidence import Evidence, parts, whitener
 from reduction.diagnosis.search import ACCUSES, RIVALS, WIDENS, Explanation, Fault, Search
 from reduction.model import Model
 from reduction.uncertainty import Disagreement
 
-Kind = Literal["reading", "changed", "swapped", "order", "rough", "unclear", "physics", "failed"]
+Kind = Literal["reading", "changed", "swapped", "order", "rough", "unclear", "physics", "at rest", "failed"]
 Habit = Floats
 """A point's residuals as shares, which later points of the same run are held against."""
 
@@ -24,6 +24,7 @@ _ROUNDS = 8
 _QUIET = 3.0
 """No search is made at a point where every channel's error is within this many standard deviations of zero."""
 _ROUGH = 2.0
+_USUAL_BALANCE = 2.2
 _MOST_HIDDEN = 3.0
 """Kelvin. A thermometer that is further off than this would have been noticed."""
 _LEAST_EARLIER = 2
@@ -49,6 +50,12 @@ class Finding:
     def raises_doubt(self) -> bool:
         return self.kind not in ("unclear", "physics")
 
+    @property
+    def may_be_grave(self) -> bool:
+        """Whether it raises a doubt after all if much depends on it. What is common in healthy rigs never does."""
+        rare = self.kind == "physics" and len(self.errors) == 1 and self.against not in (ENTRANCE, DRY_OUT)
+        return self.kind == "unclear" or rare
+
 
 @dataclass
 class Examination:
@@ -56,6 +63,8 @@ class Examination:
 
     findings: list[Finding] = field(default_factory=list)
     disagreement: Disagreement = field(default_factory=Disagreement)
+    usual_balance: bool = False
+    """The stated accuracies and a small heat loss explain the imbalance."""
 
     @property
     def suspects(self) -> tuple[str, ...]:
@@ -115,6 +124,7 @@ class Examiner:
             self._kept: Floats | None = None
             white = whitener(read.covariance())
             signatures, residual = white @ read.signatures, white @ read.residual[..., None]
+            self._usual = np.abs(residual[:, -1:, 0]).sum(axis=1) < _USUAL_BALANCE
             self._hiding = _hiding(read, signatures, residual)
             if read.residual.shape[1] > model.has_balance:
                 self._reconcile(white, np.abs((signatures * residual).sum(axis=1)) / np.hypot.reduce(signatures, 1))
@@ -170,10 +180,13 @@ class Examiner:
                 found = Examination([change], Disagreement(change.errors))
             if not found.disagreement.errors:
                 found.disagreement = Disagreement(hiding=tuple(compress(self._read.names, self._hiding[point])))
+            found.usual_balance = bool(self._usual[point])
+            if self._read.at_rest[point, 0]:
+                return Examination([Finding("at rest", {})])
             if self._broken[point]:
                 found.findings += self._out_of_order(point, found.suspects)
             if (dry := np.flatnonzero(self._read.dry[point])).size == 1:
-                found.findings.append(Finding("physics", {self._read.names[dry[0]]: np.nan}, against="dry-out"))
+                found.findings.append(Finding("physics", {self._read.names[dry[0]]: np.nan}, against=DRY_OUT))
         return found
 
     def _finding(self, best: Explanation, errors: Mapping[int, float]) -> Finding:
@@ -207,6 +220,9 @@ class Examiner:
         if last.instead and read.is_wall[last.instead.channels[0]] and last.physics is not None and last.lead <= WIDENS:
             errors = _named(read, last.instead)
             findings.append(Finding("physics", errors, against=read.patterns[last.physics].cause, on_wall=True))
+        elif last.physics is not None and (ring := read.patterns[last.physics]).in_readings and last.amount:
+            errors = {read.names[n]: last.amount for n in np.flatnonzero(ring.shape[point] > 0.5)}
+            findings.append(Finding("physics", errors, against=ring.cause, on_wall=True))
         return Examination(findings, widening)
 
     def _change(self, point: int, earlier: Sequence[Habit]) -> Finding | None:
@@ -239,10 +255,12 @@ class Examiner:
         evidence, place = self._mended.get(point, (self._read, point))
         roles, findings = evidence.model.roles, []
         seen = set(accused)
-        for breach in evidence.breaches() if accused and point in self._mended else self._breaches:
-            at = place if accused and point in self._mended else point
+        breaches, at = (evidence.breaches(), place) if accused and point in self._mended else (self._breaches, point)
+        broken = [each for each in breaches if each.margin[at] < -each.limit[at]]
+        # A wall is not held against streams that are themselves out of order.
+        for breach in [each for each in broken if not each.against] or broken:
             names = [roles.get(name, name) for name in breach.names]
-            if breach.margin[at] < -breach.limit[at] and not seen.issuperset(names):
+            if not seen.issuperset(names):
                 suspects = tuple(name for name in names if name in evidence.model.channels)
                 findings.append(Finding("order", dict.fromkeys(names, -breach.margin[at]), suspects, breach.against))
                 seen.update(suspects)
@@ -250,7 +268,7 @@ class Examiner:
 
 
 def _hiding(evidence: Evidence, signatures: Floats, residual: Floats) -> Bools:
-    """[point, channel]: the thermometers that could have made the imbalance, and show nowhere else.
+    """[point, channel]: the sensors that could have made the imbalance, and show nowhere else.
 
     The arrays are whitened. The balance is their last member, so the others do not depend on it.
     """
@@ -260,8 +278,10 @@ def _hiding(evidence: Evidence, signatures: Floats, residual: Floats) -> Bools:
     errors = imbalance / evidence.signatures[:, -1]
     others, rest = signatures[:, :-1], residual[:, :-1]
     worsening = errors**2 * (others**2).sum(axis=1) - 2 * errors * (others * rest).sum(axis=1)
-    believable = (np.abs(errors) < _MOST_HIDDEN) & (worsening < RIVALS)
-    hiding: Bools = believable & evidence.is_temperature & evidence.can_err
+    # A meter's error does no more harm than the imbalance that it makes, unless a heat loss cancels a part of that.
+    meters = (np.abs(errors) < 0.2 * np.abs(evidence.values)) & (imbalance < 0)
+    believable = np.where(evidence.is_temperature, np.abs(errors) < _MOST_HIDDEN, meters)
+    hiding: Bools = believable & (worsening < RIVALS) & evidence.can_err
     return hiding
 
 

@@ -41,7 +41,7 @@ class Explanation:
     """`lead` is how far `fault` scores above `physics`, which is the best pattern of a sound rig, if any helps.
 
     `beside` is the pattern, if any, that goes with the fault. `instead` is a fault that needs none, and that explains
-    the residuals about as well as `physics` does.
+    the residuals about as well as `physics` does. `amount` is that of `physics`, or zero unless it stands out.
     """
 
     fault: Fault
@@ -50,13 +50,15 @@ class Explanation:
     physics: int | None
     beside: int | None
     instead: Fault | None
+    amount: float
     misfit: float
     """The chi-squared that the best explanation leaves."""
 
 
 def unlikeliness(evidence: Evidence, point: int, errors: Floats) -> Floats:
     """The cost of so large an error in each channel: kelvins are common, and so are tenths of a reading."""
-    usual = np.where(evidence.is_temperature, 3.0, 0.2 * np.abs(evidence.values[point]))
+    values = evidence.values[point]
+    usual = np.where(evidence.is_temperature, 3.0, 0.2 * np.fmax(np.abs(values), np.abs(values - errors)))
     usual = np.where(evidence.is_wall, np.inf, usual)
     return 2 * np.log1p(np.nan_to_num(errors / usual, posinf=1e6, neginf=1e6) ** 2)
 
@@ -151,7 +153,10 @@ class Search:
         pattern, beside = (place - 1 if place else None for place in places)
         lead = float(scores[first] - physics.max())
         misfit = total - (scores[first] if lead > WIDENS else physics.max())
-        return Explanation(fault(first), rivals, lead, pattern, beside, instead, misfit)
+        amount = 0.0
+        if pattern is not None and lead <= WIDENS and physics.max() > 2 * ACCUSES:
+            amount = float(shapes[:, pattern] @ residual / (shapes[:, pattern] @ shapes[:, pattern]))
+        return Explanation(fault(first), rivals, lead, pattern, beside, instead, amount, misfit)
 
     def _scores(
         self, residual: Floats, signatures: Floats, shapes: Floats, moves: Floats, base: float

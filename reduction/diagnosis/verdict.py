@@ -19,7 +19,7 @@ _DOUBTFUL_READINGS = frozenset({
     "reverse flow", "suspect current", "wrong phase",
 })  # fmt: skip
 _TOO_MUCH_AT_STAKE = 0.05
-"""Evidence that is too slight for an accusation still makes a suspect if it is worth this share of the main result."""
+"""Evidence that is too slight for an accusation still raises a doubt if it is worth this share of a main result."""
 _UNSETTLED = re.compile(r"perhaps unsettled|steadiness not judged|oscillating \(|\w+ settles with a time constant")
 
 
@@ -57,22 +57,26 @@ class Judge:
         """`values` has the point's channels and results, in SI."""
         adviser = Adviser(self.model, self.headline, values, self.excluded)
         doubts = [flag for flag in flags if self._raises_doubt(flag)]
-        grave = [f for f in examination.findings if f.kind == "unclear" and adviser.at_stake(f) > _TOO_MUCH_AT_STAKE]
+        grave = [f for f in examination.findings if f.may_be_grave and adviser.at_stake(f) > _TOO_MUCH_AT_STAKE]
         accusations = [each for each in examination.findings if each.raises_doubt] + grave
         faults = [adviser.on_finding(each) for each in accusations]
         if adviser.missing:
             faults.insert(0, adviser.on_missing(doubts))
-        if balance_status in ("marginal", "failed"):
-            faults.append(adviser.on_balance(balance_status))
+        on_balance = [words] if balance_status and (words := adviser.on_balance(balance_status, examination)) else []
+        unchecked = balance_status == "undefined" and adviser.silent
+        if adviser.missing and balance_status == "undefined":
+            on_balance = []
+        elif balance_status in ("marginal", "failed") or unchecked:
+            faults, on_balance = faults + on_balance, []
         if forced:
             faults.append("The point was forced, so it may not be steady.")
         if doubts and not adviser.missing:
             faults.append(f"It is flagged: {briefly(doubts)}.")
         notes = [adviser.on_finding(each) for each in examination.findings if each not in accusations]
-        notes += ["There is no heat balance to check this point."] * (balance_status == "undefined")
+        notes += on_balance
         unusable = adviser.missing or balance_status == "failed"
         verdict: Verdict = "unusable" if unusable else "doubtful" if faults else "good"
-        suspects = dict.fromkeys([*examination.suspects, *(name for each in grave for name in each.errors)])
+        suspects = dict.fromkeys([*examination.suspects, *(n for f in grave if f.kind == "unclear" for n in f.errors)])
         return Judgement(verdict, tuple(suspects), (*faults, *notes))
 
     def _raises_doubt(self, flag: str) -> bool:

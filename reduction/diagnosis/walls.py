@@ -27,9 +27,11 @@ _UNEVEN, _UNEVEN_SHARE = 0.07, 0.007
 _HARMONICS = (0.35, 0.07, 0.015)
 """The first three waves round a lone ring, as shares. A coil's first is about 0.1 to 0.3."""
 # The stream outside the wall has one phase, so its h is more even. It has this part of the wall's own `change`, and
-# departs by these shares at any station, and at its entrance or an obstacle.
+# departs by these shares at any station, and at an obstacle. Its entrance may add half of that.
 _OUTER_CHANGE, _OUTER_ROUGHNESS, _OUTER_LOCAL = 0.6, 0.02, 0.15
 _LOCAL = "a local change of h"
+_LONE_SIDE = 0.15
+"""By about this share, buoyancy may set one side of a lone ring apart."""
 _FEWEST_RINGS = 3
 """It takes so many rings to tell which of them has the pattern of its own."""
 _DRY = 1.25
@@ -55,6 +57,8 @@ class WallComparisons:
         self.dry = self._flat(dry)
         self._T, self._wet = np.where(dry, np.nan, T), np.asarray(~dry.any(axis=2))
         excess = median(self._T, 2) - self._fluid.value[..., None]
+        self.usual_excess = median(excess, 1)[:, 0, 0]
+        """[point]: how far the wall is above the fluid."""
         # One wrong sensor must not set its own ring's allowance.
         self._excess = np.where(np.isnan(excess), np.nan, median(np.array([*neighbours(excess), excess]), 0)[0])
         self._shared, self._own = _polish(self._T, self._excess)
@@ -86,7 +90,8 @@ class WallComparisons:
     def _round(self) -> Comparison:
         points, stations, sides = self._shape
         size = self._flat(np.nan_to_num(self._excess))
-        residual = Varied(self._flat(self._T - median(self._T, 2)), self._readings.slope)
+        # Without the fluid's temperature, nobody can say how far the sides may differ.
+        residual = Varied(self._flat(self._T - median(self._T, 2) + 0 * self._excess), self._readings.slope)
         ring, side = np.repeat(np.eye(stations), sides, axis=0), np.tile(np.eye(sides), (stations, 1))
         free = [np.broadcast_to(FREE * ring, (points, *ring.shape))]
         patterns = []
@@ -102,7 +107,7 @@ class WallComparisons:
             allowance = size[..., None] * np.column_stack(waves)
         else:
             allowance = 0.05 * size[..., None] * side
-            patterns = [Pattern("buoyancy or stratification", size * each) for each in side.T]
+            patterns = [Pattern("buoyancy or stratification", size * each, usual=_LONE_SIDE) for each in side.T]
         return Comparison(residual, size, np.concatenate(free, axis=2), allowance, patterns)
 
     def _along(self) -> list[Comparison]:
@@ -130,7 +135,7 @@ class WallComparisons:
         )
         # A stream that gives heat enters at its hotter end.
         backwards = (outside[:, -1:] > outside[:, :1]) == (median(self._flux.value, 1) > 0)
-        entrance = _OUTER_LOCAL * film.size * (np.arange(stations) == np.where(backwards, stations - 1, 0))
+        entrance = _OUTER_LOCAL / 2 * film.size * (np.arange(stations) == np.where(backwards, stations - 1, 0))
         return replace(
             film,
             allowance=np.concatenate([film.allowance, entrance[..., None]], axis=2),

@@ -28,7 +28,7 @@ class Disagreement:
     errors: Mapping[str, float] = field(default_factory=dict)
     """By channel, how far the other readings say that it reads too high."""
     hiding: tuple[str, ...] = ()
-    """The thermometers that could have made the imbalance alone, without showing in any other comparison."""
+    """The sensors that could have made the imbalance alone, without showing in any other comparison."""
 
 
 def misreading_effect(propagation: Propagation, found: Sequence[Disagreement]) -> list[Effect]:

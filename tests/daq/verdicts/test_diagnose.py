@@ -85,6 +85,14 @@ def test_an_isothermal_run_shows_an_offset(judge):
     assert row.low < 1 < row.high
 
 
+def test_the_suggested_isothermal_point_tells_two_thermometers_apart(judge):
+    sound = {name: np.append(each, 20 if name.startswith("T_") else each[0]) for name, each in exchanger().items()}
+    assert judge("diagnose", "exchanger", scattered(sound)).empty
+    assert "almost no heat flows" in judge("reduce", "exchanger", scattered(sound))["advice"][8]
+    (row,) = judge("diagnose", "exchanger", scattered(changed(sound, "T_hot_out", lambda T: T + 1))).itertuples()
+    assert (row.suspects, row.cause, row.points) == ("T_hot_out", "offset", "all")
+
+
 def test_silence_is_not_taken_for_health(heatrig, tmp_path):
     (tmp_path / "points.csv").write_text("T_a [degC],T_b [degC],P [kPa]\n20,30,100\n", encoding="utf-8")
     done = heatrig("diagnose", write_rig(tmp_path, BENCH), tmp_path / "points.csv")
@@ -114,3 +122,24 @@ def test_the_trial_in_short(example):
     assert counts["not_good"] <= 0.02 * counts["healthy"]
     assert counts["found"] >= 0.9 * counts["spoiled_campaigns"]
     assert counts["accused"] <= 0.1 * counts["healthy_campaigns"]
+
+
+def test_a_transducer_that_reads_zero_is_not_taken_for_its_neighbours_fault(judge):
+    read = scattered(changed(double_pipe(), "dP_3", lambda dP: 0 * dP))
+    assert set(judge("reduce", "small-tube", read)["suspects"]) == {"dP_3"}
+    (row,) = judge("diagnose", "small-tube", read).itertuples()
+    assert (row.suspects, row.cause) == ("dP_3", "erratic")
+    assert row.size == pytest.approx(-np.mean(double_pipe()["dP_3 [Pa]"]), rel=0.05)
+
+
+def test_a_leak_that_comes_and_goes_blames_nothing_between(judge):
+    found = judge("diagnose", "exchanger", scattered(exchanger(loss=np.array([0, 0.12, 0, 0.12, 0, 0, 0, 0]))))
+    assert sorted(found["points"]) == ["2", "4"]
+    assert found["cause"].str.contains("heat loss").all()
+
+
+def test_swapped_flow_meters(judge):
+    read = exchanger()
+    read["m_hot [kg/h]"], read["m_cold [kg/h]"] = read["m_cold [kg/h]"], read["m_hot [kg/h]"]
+    (row,) = judge("diagnose", "exchanger", scattered(read)).itertuples()
+    assert (row.suspects, row.cause) == ("m_hot m_cold", "swapped")

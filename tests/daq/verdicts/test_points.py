@@ -138,3 +138,38 @@ def test_a_channel_or_a_column_of_the_users_keeps_the_name_verdict(judge, tmp_pa
     assert (point["verdict"], point["point_verdict"]) == (3, "good")
     point = judge("reduce", "exchanger", case("exchanger", [0]) | {"verdict": ["looks fine"]}).iloc[0]
     assert (point["input_verdict"], point["verdict"]) == ("looks fine", "good")
+
+
+@pytest.mark.parametrize("name", ["T_in", "T_bath_3"])
+def test_a_missing_reading_does_not_turn_a_rings_pattern_into_faults(judge, name):
+    point = judge("reduce", "coil", changed(case("coil", [0]), name, lambda T: T * np.nan)).iloc[0]
+    assert (point["verdict"], point["suspects"]) == ("unusable", "")
+
+
+def test_a_dead_meter_leaves_the_point_unchecked_and_so_doubtful(judge):
+    point = judge("reduce", "exchanger", changed(exchanger(), "m_cold", lambda m: m * np.nan)).iloc[0]
+    assert point["verdict"] == "doubtful"
+    assert point["advice"] == "There is no heat balance to check this point, as m_cold has no reading."
+
+
+def test_a_lone_rings_gross_error_is_not_taken_for_buoyancy(judge, tmp_path):
+    text = example_text("small-tube").replace("subsections = 6", "subsections = 1").replace('T_hot_6 = "0.1 K"', "")
+    readings = case("small-tube", [0]) | {"T_hot_1 [degC]": [36.3], "m_cold [kg/h]": [175.0]}
+    rig = write_rig(tmp_path, text)
+    assert judge("reduce", rig, readings)["suspects"][0] == ""
+    assert judge("reduce", rig, changed(readings, "T_wall_1_top", lambda T: T - 14))["suspects"][0] == "T_wall_1_top"
+
+
+def test_a_whole_ring_that_stands_apart_is_mentioned_and_not_blamed(judge):
+    read = double_pipe()
+    for side in SIDES:
+        read = changed(read, f"T_wall_3_{side}", lambda T: T - 2)
+    point = judge("reduce", "small-tube", read).iloc[0]
+    assert point["suspects"] == ""
+    assert "T_wall_3_top, T_wall_3_side and T_wall_3_bottom all read 2 K below" in point["advice"]
+
+
+def test_an_imbalance_that_the_accuracies_allow_is_not_put_down_to_the_insulation(judge, tmp_path):
+    rough = write_rig(tmp_path, re.sub(r'accuracy = "[\d.]+ K"', 'accuracy = "1 K"', example_text("exchanger")))
+    assert "the stated accuracies allow that much" in judge("reduce", rough, exchanger(loss=0.06))["advice"][3]
+    assert "Check the insulation" in judge("reduce", "exchanger", exchanger(loss=0.06))["advice"][3]
