@@ -109,6 +109,7 @@ class Run:
             seed=self._options.seed if simulation else None,
             identities={station.instrument.name: station.identity for station in self._scanner.stations},
             versions=library_versions(),
+            wary_gate=all(each.action.wary_gate for each in earlier.entries if isinstance(each.action, Start)),
         )
         self._recorder.add_action(start)
         self._recorder.observe(earlier.news(self._schedule.first.t))

@@ -28,6 +28,8 @@ class Start(Record):
     replay_of: str | None = None
     identities: dict[str, str] = {}
     versions: dict[str, str] = {}
+    wary_gate: bool = True
+    """Whether the gate learns the settling time and flags a lasting drift. A stored start without this had neither."""
 
 
 class Close(Record):

@@ -5,8 +5,10 @@ from reduction.steady.points import Average
 from reduction.steady.settings import Averaging, Tolerance
 from reduction.steady.status import ChannelStatus, GateStatus, Notice, Verdict
 from reduction.steady.windows import Window, Windower
+from reduction.steady.wording import UNSETTLED
 
 __all__ = [
+    "UNSETTLED",
     "Average",
     "Averaging",
     "ChannelStatus",

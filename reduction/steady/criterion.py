@@ -24,16 +24,20 @@ class Cause(Enum):
 class Finding:
     """One channel, as of the latest window.
 
-    `count` is how many of the latest windows are steady, `size` the measure of the `cause`, `wait` the time (s) until
-    the count is full, and `time_constant` (s) that of an approach which is clearly slower than the settling time.
+    `count` is how many of the latest windows are steady. `size` is the measure of the `cause`, and `limit` the most
+    that would have passed. `wait` is the time (s) until the count is full, and `time_constant` (s) that of an approach
+    which is clearly slower than the settling time. Where the count is a forecast, `calm` is how many of the latest
+    windows are undisturbed.
     """
 
     count: int
     cause: Cause = Cause.NONE
     size: float = 0.0
+    limit: float = 0.0
     drift: float = float("nan")
     wait: float | None = None
     time_constant: float | None = None
+    calm: int = 0
 
 
 class Criterion(Protocol):
@@ -44,3 +48,6 @@ class Criterion(Protocol):
 
     def assess(self) -> list[Finding]:
         """Judge each channel. This changes nothing, so it need not be asked after every window."""
+
+    def lasting_drifts(self) -> dict[int, float]:
+        """By column, each drift (over a point's length) that is significant and shows no sign of dying away."""

@@ -20,13 +20,19 @@ class Decay:
     """
 
     def __init__(self, width: int, span: int, slowest: float, history: int) -> None:
-        self._span, self._slowest = span, slowest
-        self._blocks = np.unique(np.geomspace(1, history // 3, 12).astype(int))
+        self._span = span
         self._since_onset = np.zeros(width)
         self._since_estimate = np.zeros(width)
         self._slow_for = np.zeros(width)
         self.time_constant = np.full(width, np.nan)
         self.slower = np.full(width, np.nan)
+        self.expect(slowest, history)
+
+    def expect(self, slowest: float, history: int) -> None:
+        """Take up a new settling time, and the samples of `history` that go with it."""
+        self._slowest = slowest
+        self._blocks = np.unique(np.geomspace(1, history // 3, 12).astype(int))
+        self.slower[self.slower < _CLEARLY_SLOWER * slowest] = np.nan
 
     def follow(self, series: Floats, noise: Floats, added: int) -> None:
         """Look at `series` again, now that it has `added` more samples. `noise` is that of one sample."""

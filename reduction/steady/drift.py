@@ -5,6 +5,7 @@ product is its `reach`. Here it and every other amount is counted in tolerances,
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from reduction.arrays import Bools, Floats
 from reduction.steady.criterion import Cause, Finding
 from reduction.steady.decay import Decay
 from reduction.steady.history import History
+from reduction.steady.lasting import lasting_slope
 from reduction.steady.settings import Averaging
+from reduction.steady.settling import Settling
 from reduction.steady.spikes import UPPER_QUARTILE
 from reduction.steady.trend import Trend, final_trend, fitted_trend, scatter_about_line, slope_error, straight_line
 
@@ -24,23 +27,41 @@ _TURNING_ERRORS = 2.0  # by which the reach at the end of a point may exceed the
 _STRAIGHT = 1.5  # times the point's scatter about a line, that a straight history may have
 _BAND = 4.0  # standard deviations, beyond one tolerance, that a sample may lie from the mean
 _LEAST_CALM = 3  # samples, before anything counts
+_ON_THE_MOVE = 2.0  # tolerances of drift that are a disturbance, however smooth
+_LOOKS = 6  # for an approach to learn from, in a point's length
+_LONG_HISTORY = 3  # times the usual history, in which to look for a lasting drift
+
+
+class _Calm(NamedTuple):
+    """How many of a channel's latest samples lie within a `band` of their own mean, and the `move` before them."""
+
+    length: int
+    band: float
+    move: float
 
 
 class DriftCriterion:
-    def __init__(self, width: int, averaging: Averaging) -> None:
-        self._history = history = History(width, averaging)
+    def __init__(self, width: int, averaging: Averaging, settling: Settling) -> None:
+        self._settling = settling
+        self._history = history = History(width, averaging, settling)
         self._decay = Decay(width, history.span, history.slowest, history.capacity)
         self._tolerances = np.ones(width)
+        self._between_looks = max(averaging.repeats // _LOOKS, 1)
+        self._windows = 0
 
     def add(self, means: Floats, readings: Floats, tolerances: Floats) -> None:
         self._history.add(means, readings)
         self._tolerances = tolerances
+        self._windows += 1
+        if self._settling.learns and self._windows % self._between_looks == 0:
+            self._learn()
         self._decay.follow(self._series(), self._rough_noise(), self._history.parts)
 
     def assess(self) -> list[Finding]:
         history, series = self._history, self._series()
         recent = series[-history.span :]
-        calm = _calm_length(recent)
+        calms = _calms(recent)
+        calm = np.array([each.length for each in calms])
         lengths = np.minimum(np.maximum(calm, _LEAST_CALM), len(recent)).astype(float)
         white = history.white() / self._tolerances**2
         line = straight_line(recent, lengths, white)
@@ -55,12 +76,29 @@ class DriftCriterion:
         turning = self._turning(recent, white, trend, full)
         steady = self._settled(series, line, white, trend, full & ~turning)
         return [
-            self._finding(column, int(calm[column]), trend, bool(steady[column]), recent[:, column])
-            for column in range(len(calm))
+            self._finding(column, each, trend, bool(steady[column]), len(recent)) for column, each in enumerate(calms)
         ]
 
+    def lasting_drifts(self) -> dict[int, float]:
+        history, tolerances = self._history, self._tolerances
+        series = self._in_tolerances(history.remembered[-_LONG_HISTORY * history.capacity :])
+        floors = np.maximum(history.white(), history.hidden(tolerances)) / tolerances**2
+        return {
+            column: slope * history.span * float(tolerances[column])
+            for column, floor in enumerate(floors.tolist())
+            if (slope := lasting_slope(series[:, column], history.span, history.slowest, floor, _AIM, len(floors)))
+        }
+
+    def _learn(self) -> None:
+        history = self._history
+        if self._settling.learn(self._in_tolerances(history.remembered), history.span, history.interval):
+            self._decay.expect(history.slowest, history.capacity)
+
     def _series(self) -> Floats:
-        return (self._history.samples - self._history.samples[-1]) / self._tolerances
+        return self._in_tolerances(self._history.samples)
+
+    def _in_tolerances(self, samples: Floats) -> Floats:
+        return (samples - samples[-1]) / self._tolerances
 
     def _rough_noise(self) -> Floats:
         """A generous guess at a sample's noise that no transient inflates. It guides the count, never a point."""
@@ -115,34 +153,50 @@ class DriftCriterion:
         slowest = self._history.slowest
         return np.abs(trend.slope) * slowest, np.hypot(trend.error * slowest, trend.mean_error)
 
-    def _finding(self, column: int, calm: int, trend: Trend, steady: bool, recent: Floats) -> Finding:
+    def _finding(self, column: int, calm: _Calm, trend: Trend, steady: bool, samples: int) -> Finding:
         history, tolerance = self._history, float(self._tolerances[column])
         slope, error = float(trend.slope[column]), float(trend.error[column])
         time_constant, slower = float(self._decay.time_constant[column]), float(self._decay.slower[column])
-        drift = slope * history.span * tolerance
+        drift = slope * history.span
         reach, doubt = abs(slope) * history.slowest, error * history.slowest
 
-        cause, size, left = Cause.NONE, 0.0, float(history.span - calm)
-        if calm < min(_LEAST_CALM, len(recent)) and math.isnan(time_constant):
-            cause, size, left = Cause.JUMP, -float(recent[-_LEAST_CALM:][0]) * tolerance, math.inf
+        cause, size, limit, left = Cause.NONE, 0.0, 0.0, float(history.span - calm.length)
+        if calm.length < min(_LEAST_CALM, samples) and math.isnan(time_constant):
+            cause, size, limit, left = Cause.JUMP, calm.move, calm.band, math.inf
         elif steady:
             pass
         elif reach - 2 * doubt > _AIM:
-            cause, size = Cause.DRIFT, drift
+            cause, size, limit = Cause.DRIFT, drift, _AIM * history.span / history.slowest
             least = reach - doubt * (2 if math.isnan(time_constant) else 1)
-            left += self._time_to_settle(least, max(calm, _LEAST_CALM), time_constant)
-        elif calm == history.span:
-            doubt = math.hypot(doubt, trend.mean_error[column])
-            cause, size = (Cause.DRIFT, drift) if reach > 2 * doubt else (Cause.NOISE, 2 * doubt * tolerance)
-        elif calm < len(recent):
-            cause, size = Cause.JUMP, float(recent[-calm:].mean() - recent[-calm - 1]) * tolerance
+            left += self._time_to_settle(least, max(calm.length, _LEAST_CALM), time_constant)
+        elif calm.length == history.span and not history.blind[column]:
+            cause, size, limit = self._near_miss(drift, reach, math.hypot(doubt, trend.mean_error[column]))
+        elif calm.length < samples:
+            cause, size, limit = Cause.JUMP, calm.move, calm.band
 
         if not steady:
             left = max(left, 1.0)
-        count = int(max(history.span - left, 0) // history.parts) if calm >= _LEAST_CALM else 0
-        # Neither the end of a ramp nor a lull in the noise can be foreseen.
-        wait = None if math.isinf(left) or cause is Cause.NOISE else left * history.interval
-        return Finding(count, cause, size, drift, wait, None if math.isnan(slower) else slower * history.interval)
+        return Finding(
+            count=int(max(history.span - left, 0) // history.parts) if calm.length >= _LEAST_CALM else 0,
+            cause=cause,
+            size=size * tolerance,
+            limit=limit * tolerance,
+            drift=drift * tolerance,
+            # Neither the end of a ramp nor a lull in the noise can be foreseen.
+            wait=None if math.isinf(left) or cause is Cause.NOISE else left * history.interval,
+            time_constant=None if math.isnan(slower) else slower * history.interval,
+            calm=0
+            if cause is Cause.DRIFT and abs(slope) * calm.length > _ON_THE_MOVE
+            else calm.length // history.parts,
+        )
+
+    def _near_miss(self, drift: float, reach: float, doubt: float) -> tuple[Cause, float, float]:
+        """Why a calm point fails `_LIMITS`: the cause, its size and its limit. Drift and doubt share those limits."""
+        most_reach = min(limit - errors * doubt for errors, limit in _LIMITS)
+        if reach > 2 * doubt and most_reach > 0:
+            return Cause.DRIFT, drift, most_reach * self._history.span / self._history.slowest
+        most_doubt = min((limit - min(reach, _AIM)) / errors for errors, limit in _LIMITS if errors)
+        return Cause.NOISE, 2 * doubt, 2 * most_doubt
 
     def _time_to_settle(self, reach: float, length: int, time_constant: float) -> float:
         """By how much a point must begin after the last `length` samples did, which have this `reach`."""
@@ -155,9 +209,9 @@ class DriftCriterion:
         return tau * math.log(max(reach * dilution / _AIM, 1.0))
 
 
-def _calm_length(recent: Floats) -> Floats:
-    """How many of the latest samples lie within a tolerance and the noise of their own mean."""
-    scatter: Floats | float = 0.0
+def _calms(recent: Floats) -> list[_Calm]:
+    """For each channel, the latest samples that lie within a tolerance and the noise of their own mean."""
+    scatter = np.zeros(recent.shape[1])
     if len(recent) > 5:
         steps = np.sort(recent[1:] - recent[:-1], axis=0)
         noise = np.sort(np.abs(steps - steps[len(steps) // 2]), axis=0)[(len(steps) - 1) * 3 // 4] / UPPER_QUARTILE
@@ -167,4 +221,8 @@ def _calm_length(recent: Floats) -> Floats:
     back = recent[::-1]
     mean = back.cumsum(axis=0) / np.arange(1, len(back) + 1)[:, None]
     furthest = np.maximum(np.maximum.accumulate(back) - mean, mean - np.minimum.accumulate(back))
-    return np.logical_and.accumulate(furthest <= 1 + scatter).sum(axis=0)
+    lengths = np.logical_and.accumulate(furthest <= 1 + scatter).sum(axis=0)
+    first_out, columns = np.minimum(lengths, len(back) - 1), np.arange(len(lengths))
+    move = mean[lengths - 1, columns] - back[first_out, columns]
+    move = np.copysign(np.maximum(np.abs(move), furthest[first_out, columns]), move)
+    return [_Calm(*each) for each in zip(lengths.tolist(), (1 + scatter).tolist(), move.tolist(), strict=True)]

@@ -10,16 +10,18 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.steady import wording
+from reduction.steady.count import Count
 from reduction.steady.criterion import Cause, Criterion, Finding
 from reduction.steady.drift import DriftCriterion
 from reduction.steady.points import Average, average, mean_of
-from reduction.steady.settings import Averaging, GateName, Tolerance
+from reduction.steady.settings import DEFAULT_SETTLING, Averaging, GateName, Tolerance
+from reduction.steady.settling import Settling
 from reduction.steady.status import ChannelStatus, GateStatus, Notice, Verdict
 from reduction.steady.usual import BandCriterion, RatioCriterion, ScatterCriterion
 from reduction.steady.windows import Window
 from reduction.units import Unit
 
-_CRITERIA: dict[GateName, Callable[[int, Averaging], Criterion]] = {
+_CRITERIA: dict[GateName, Callable[[int, Averaging, Settling], Criterion]] = {
     "drift": DriftCriterion,
     "sd": ScatterCriterion,
     "band": BandCriterion,
@@ -28,7 +30,6 @@ _CRITERIA: dict[GateName, Callable[[int, Averaging], Criterion]] = {
 _AWAY_TOLERANCES = 2  # from the last point, for
 _AWAY_WINDOWS = 3  # windows in a row, arm the gate again
 _WORTH_TELLING = 5  # windows, whose loss is a disturbance
-_CATCH_UP = 3  # windows by which the count shown may rise at once, lest it flicker on a noisy ramp
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,11 @@ class _Judged:
 
 
 class Gate:
-    """Takes one point on each plateau of the watched channels. It sees only the past."""
+    """Takes one point on each plateau of the watched channels. It sees only the past.
+
+    A gate that is not `wary` takes the settling time on trust: it neither learns a longer one nor flags a lasting
+    drift. Sessions that were recorded by such a gate are replayed and resumed with one.
+    """
 
     def __init__(
         self,
@@ -46,12 +51,17 @@ class Gate:
         averaging: Averaging,
         tolerances: Mapping[str, Tolerance],
         units: Mapping[str, Unit] = MappingProxyType({}),
+        *,
+        wary: bool = True,
     ) -> None:
         self._names = tuple(names)
         self._columns = {name: column for column, name in enumerate(names)}
         self._averaging = averaging
         self._tolerances = dict(tolerances)
         self._units = units
+        self._wary = wary
+        self._settling = Settling(averaging, learns=wary)
+        self._told_settling = self._settling.time
         self._last: dict[str, float] | None = None
         self._latest: deque[_Judged] = deque(maxlen=averaging.repeats)
         self._swings: dict[str, float] = {}  # two standard deviations of the last point's windows
@@ -65,7 +75,6 @@ class Gate:
         self._away: dict[str, int] = {}
         self._dead: list[str] = []
         self._told_slow: set[str] = set()
-        self._best_count = 0
         self._begin_again()
 
     def judge(self, window: Window, results: Mapping[str, float] = MappingProxyType({})) -> Verdict:
@@ -78,17 +87,18 @@ class Gate:
         were_dead = self._dead
         levels = self._follow(self._latest[-1])
         if self._dead:
-            self._away, self._best_count = {}, 0
+            self._away = {}
             newly = [name for name in self._dead if name not in were_dead]
             return Verdict(False, None, [Notice("dead", f"{self._reason(name)}.", name) for name in newly])
-        notices = self._watch_for_a_move(levels)
+        notices = self._watch_for_a_move(levels) + self._lesson()
         if self._last is not None:
             if any(self._away.values()):
                 self._fresh = self._in_point = 0
-            return Verdict(self._fresh > 0)
-        count = self.status.count
-        self._ceiling = count + _CATCH_UP
-        notices += self._disturbance() + self._slower_rig()
+            return Verdict(self._fresh > 0, None, notices)
+        before = self._count.shown
+        self._recount()
+        notices += self._disturbance(before) + self._slower_rig()
+        count = self._count.sound
         return Verdict(count > 0, self._take() if count == self._averaging.repeats else None, notices)
 
     @property
@@ -100,7 +110,7 @@ class Gate:
 
     def steady_means(self, least: int = 1) -> Floats | None:
         """Each channel's mean over the steady windows so far, if there are at least so many."""
-        count = self.status.count if self._last is None else min(self._fresh + self._in_point, len(self._latest))
+        count = self._count.sound if self._last is None else min(self._fresh + self._in_point, len(self._latest))
         return mean_of([each.window for each in self._latest][-count:]) if count >= least else None
 
     def rearm(self) -> None:
@@ -113,7 +123,7 @@ class Gate:
         if not self._latest:
             return None
         unsteady = [name for name, finding in self._findings().items() if finding.cause is not Cause.NONE]
-        warnings = [self._reason(name) for name in unsteady]
+        warnings = [wording.unsettled(self._reason(name)) for name in unsteady]
         if len(self._latest) < self._averaging.repeats:
             warnings.append(f"only {len(self._latest)} of {self._averaging.repeats} windows")
         return self._point(forced=True, warnings=warnings)
@@ -123,6 +133,12 @@ class Gate:
         self._last = None if self._averaging.continuous else dict(means)
         self._away, self._swings, self._status = {}, {}, None
 
+    def recall(self, settling_time: float, point_length: float) -> None:
+        """Start from the settling time (s) of an earlier run's point, if it is more than that point's default."""
+        if self._settling.learns and settling_time > 1.01 * DEFAULT_SETTLING * point_length:
+            self._told_settling = self._settling.time = max(self._settling.time, settling_time)
+            self.restart()
+
     def set_tolerance(self, name: str, tolerance: Tolerance | None) -> None:
         """Judge `name` by `tolerance`, the windows in hand included. With None it is no longer watched."""
         if tolerance:
@@ -131,19 +147,22 @@ class Gate:
             self._tolerances.pop(name, None)
         fresh = self._fresh if self._fresh < self._unbroken else len(self._latest)
         self._away.pop(name, None)
-        self._dead, self._best_count = [], 0
+        self._dead = []
         self._begin_again()
         for judged in self._latest:
             self._follow(judged)
+        self._told_settling = self._settling.time
         self._fresh = min(self._fresh, fresh)
+        if self._last is None and self._unbroken:
+            self._count.sound = self._count.shown = min(self._steady_windows(), self._averaging.repeats - 1)
 
     def _begin_again(self) -> None:
-        self._criterion = _CRITERIA[self._averaging.gate](len(self._tolerances), self._averaging)
+        self._criterion = _CRITERIA[self._averaging.gate](len(self._tolerances), self._averaging, self._settling)
         self._unbroken = 0  # windows that the criterion has had
         self._fresh = 0  # those of them that may go into the next point
         self._in_point = 0  # those before them that made the last point, while the rig stays on its plateau
-        self._ceiling = self._averaging.repeats
-        self._told_drift: dict[str, int] = {}
+        self._count = Count(self._averaging.repeats)
+        self._rising = True  # the count shown rose with the latest window
         self._found: dict[str, Finding] | None = None
         self._status = None
 
@@ -177,11 +196,20 @@ class Gate:
         return self._found or {name: self._dead_finding(name) for name in self._dead}
 
     def _dead_finding(self, name: str) -> Finding:
-        column = self._columns.get(name)
-        return Finding(0, Cause.DEAD, 0 if column is None else self._latest[-1].window.count[column])
+        if (column := self._columns.get(name)) is None:
+            return Finding(0, Cause.DEAD)
+        window = self._latest[-1].window
+        needed = np.ceil(np.broadcast_to(window.needed, window.count.shape))
+        return Finding(0, Cause.DEAD, (window.count + window.spikes)[column], needed[column])
 
-    def _count(self, available: int) -> int:
-        return min(available, self._averaging.repeats, *(finding.count for finding in self._findings().values()))
+    def _steady_windows(self) -> int:
+        return min(self._fresh, self._averaging.repeats, *(finding.count for finding in self._findings().values()))
+
+    def _recount(self) -> None:
+        before = self._count.shown
+        calm = min((max(each.calm, each.count) for each in self._findings().values()), default=self._fresh)
+        self._count.follow(self._steady_windows(), calm)
+        self._rising = self._count.shown > before
 
     def _watch_for_a_move(self, levels: Mapping[str, float]) -> list[Notice]:
         """Arm again once a channel has stayed away from the last point, on one side of it."""
@@ -200,36 +228,40 @@ class Gate:
                 return [Notice("rearmed", wording.moved_on(name, level - last, self._units.get(name)), name)]
         return []
 
-    def _disturbance(self) -> list[Notice]:
-        status, best = self.status, self._best_count
-        self._best_count = max(best, status.count)
-        if 2 * status.count >= best or best < min(_WORTH_TELLING, status.repeats - 1) or not status.channel:
+    def _disturbance(self, before: int) -> list[Notice]:
+        count, repeats = self._count.shown, self._averaging.repeats
+        if 2 * count >= before or before < min(_WORTH_TELLING, repeats - 1) or not (channel := self.status.channel):
             return []
-        self._best_count = 0
-        if self._findings()[status.channel].cause is Cause.DRIFT:
-            # A drift near the limit fails now and then as the noise has it, and is one piece of news.
-            told, self._told_drift[status.channel] = self._told_drift.get(status.channel), self._unbroken
-            if told is not None and self._unbroken - told < status.repeats:
-                return []
-        now = f"falls back to {status.count}" if status.count else "restarts"
-        message = f"The count {now} after {best} of {status.repeats}: {self._reason(status.channel)}."
-        return [Notice("disturbance", message, status.channel)]
+        now = f"falls back to {count}" if count else "restarts"
+        return [
+            Notice("disturbance", f"The count {now} after {before} of {repeats}: {self._reason(channel)}.", channel)
+        ]
+
+    def _lesson(self) -> list[Notice]:
+        """Tell of a settling time that has just been learnt."""
+        before, settling = self._told_settling, self._settling
+        if settling.time == before:
+            return []
+        self._told_settling, name = settling.time, list(self._tolerances)[settling.column]
+        return [Notice("slow", wording.learnt(name, settling.time, before), name)]
 
     def _slow_channels(self) -> dict[str, str]:
         return {
-            name: wording.slower_rig(name, finding.time_constant, self._averaging.slowest)
+            name: wording.slower_rig(name, finding.time_constant, self._settling.time)
             for name, finding in self._findings().items()
             if finding.time_constant
         }
 
     def _slower_rig(self) -> list[Notice]:
+        if self._settling.learns:
+            return []
         new = {name: text for name, text in self._slow_channels().items() if name not in self._told_slow}
         self._told_slow.update(new)
         cure = "A point may lie outside its tolerance: raise the settling time."
         return [Notice("slow", f"{text}. {cure}", name) for name, text in new.items()]
 
     def _take(self) -> Average:
-        point = self._point(forced=False, warnings=list(self._slow_channels().values()))
+        point = self._point(forced=False, warnings=[wording.unsettled(why) for why in self._doubts().values()])
         means, swings = dict(zip(self._names, point.mean.tolist(), strict=True)), {}
         for name in self._tolerances:
             column = self._columns.get(name)
@@ -237,12 +269,25 @@ class Gate:
             means[name], swings[name] = float(np.mean(levels)), 2 * float(np.std(levels))
         self.remember(means)
         self._swings = swings
-        self._fresh, self._in_point, self._best_count = 0, len(point.windows), 0
+        self._fresh, self._in_point = 0, len(point.windows)
+        self._count.clear()
         return point
+
+    def _doubts(self) -> dict[str, str]:
+        """Why each channel that has passed may yet be far from where it settles."""
+        names, drifts = list(self._tolerances), {}
+        if self._wary and names:
+            with np.errstate(all="ignore"):
+                drifts = {names[column]: drift for column, drift in self._criterion.lasting_drifts().items()}
+        lasting = {
+            name: wording.lasting_drift(name, drift, self._units.get(name), self._averaging)
+            for name, drift in drifts.items()
+        }
+        return lasting | self._slow_channels()
 
     def _point(self, *, forced: bool, warnings: Sequence[str]) -> Average:
         windows = [each.window for each in self._latest]
-        return average(windows, self._names, self._averaging.slowest, forced=forced, warnings=warnings)
+        return average(windows, self._names, self._settling.time, forced=forced, warnings=warnings)
 
     def _reason(self, name: str) -> str:
         return wording.reason(name, self._findings()[name], self._limits[name], self._units.get(name), self._averaging)
@@ -252,21 +297,24 @@ class Gate:
         channels = {name: self._channel_status(name, findings.get(name)) for name in self._tolerances}
         if self._last is not None and not self._dead:
             return GateStatus("taken", repeats, repeats, wording.TAKEN, channels=channels)
-        count = self._count(self._fresh)
-        count = count if count == repeats else min(count, self._ceiling)
+        count = self._count.shown
         holding = [name for name, finding in findings.items() if finding.cause is not Cause.NONE]
         channel = min(
             holding, key=lambda name: (findings[name].count, -(findings[name].wait or math.inf)), default=None
         )
-        waits = [(repeats - count) * self._averaging.window, *(finding.wait for finding in findings.values())]
+        waits = [
+            (repeats - self._count.sound) * self._averaging.window,
+            *(finding.wait for finding in findings.values()),
+        ]
         wait = None if None in waits else max(each or 0.0 for each in waits)
         reason = self._reason(channel) if channel else None
         if not count:
             return GateStatus("settling", 0, repeats, wording.waiting(reason, wait), channel, wait, channels, reason)
-        message = wording.averaging(count, repeats, reason if count <= self._best_count else None)
+        message = wording.averaging(count, repeats, None if self._rising else reason)
         return GateStatus("averaging", count, repeats, message, channel, wait, channels, reason)
 
     def _channel_status(self, name: str, finding: Finding | None) -> ChannelStatus:
         if finding is None:
             return ChannelStatus(math.nan, math.nan, False)
-        return ChannelStatus(finding.drift, self._limits[name], finding.count > 0)
+        tolerance = self._limits[name]
+        return ChannelStatus(finding.drift, tolerance, finding.count > 0 and not abs(finding.drift) > tolerance)

@@ -6,8 +6,10 @@ import numpy as np
 
 from reduction.arrays import Bools, Floats
 from reduction.steady.settings import Averaging
+from reduction.steady.settling import Settling
 
 _LEAST_SPAN = 12  # samples that a slope and its error need
+_MEMORY = 40  # points' lengths
 _LEAST_READINGS = 3  # in a window, for it to show a slope of its own
 _COARSEST_DIGIT = 2.5  # tolerances; a larger least step is more likely a set point's than a digit's
 
@@ -15,27 +17,40 @@ _COARSEST_DIGIT = 2.5  # tolerances; a larger least step is more likely a set po
 class History:
     """Evenly spaced samples, oldest first: the windows' means, or those of their `parts` where a point has few windows.
 
-    `span` is the samples in a point, and `slowest` the settling time in samples.
+    `span` is the samples in a point. `remembered` reaches back far enough to show a rig that is slower than expected.
     """
 
-    def __init__(self, width: int, averaging: Averaging) -> None:
+    def __init__(self, width: int, averaging: Averaging, settling: Settling) -> None:
         self.parts = math.ceil(_LEAST_SPAN / averaging.repeats)
         self.span = self.parts * averaging.repeats
         self.interval = averaging.window / self.parts
-        self.slowest = averaging.slowest / self.interval
-        self.capacity = round(min(max(4 * self.span, 2.5 * self.slowest), 20 * self.span))
-        self.samples = np.empty((0, width))
+        self.remembered = np.empty((0, width))
         self.blind: Bools = np.zeros(width, dtype=bool)  # nothing is known yet of the channel's slope
+        self._settling = settling
         self._previous: Floats | None = None
         self._repeats = averaging.repeats
         self._scan_variance = np.empty((0, width))
         self._readings = np.ones(width)
         self._digit = np.full(width, np.inf)
 
+    @property
+    def slowest(self) -> float:
+        """The settling time, in samples."""
+        return self._settling.time / self.interval
+
+    @property
+    def capacity(self) -> int:
+        return round(min(max(4 * self.span, 2.5 * self.slowest), 20 * self.span))
+
+    @property
+    def samples(self) -> Floats:
+        """Those by which a point is judged."""
+        return self.remembered[-self.capacity :]
+
     def add(self, means: Floats, readings: Floats) -> None:
         self._readings = (~np.isnan(readings)).sum(axis=0)
         new = means[None] if self.parts == 1 else self._split(means, readings)
-        self.samples = np.concatenate([self.samples, new])[-self.capacity :]
+        self.remembered = np.concatenate([self.remembered, new])[-_MEMORY * self.span :]
         self._previous = means
         steps = np.abs(readings[1:] - readings[:-1])
         known = steps >= 0

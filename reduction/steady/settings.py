@@ -11,6 +11,7 @@ from reduction.units import Measured
 
 GateName = Literal["drift", "sd", "band", "cao-rhinehart"]
 MAX_REPEATS = 5000
+DEFAULT_SETTLING = 1.5  # points' lengths
 _Filter = Annotated[float, Field(gt=0, lt=1)]
 
 
@@ -34,8 +35,11 @@ class Averaging(Settings):
 
     @property
     def slowest(self) -> float:
-        """The longest time constant (s) for which a tolerance holds: `settling_time`, or its default."""
-        return float(self.settling_time or 1.5 * self.point_length)
+        """The longest time constant (s) for which a tolerance holds: `settling_time`, or its default.
+
+        A gate may lengthen the default by what it learns of the rig.
+        """
+        return float(self.settling_time or DEFAULT_SETTLING * self.point_length)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,10 @@ class Verdict:
 
 @dataclass(frozen=True)
 class ChannelStatus:
-    """`drift` is the change over a point's length. It and `tolerance` are SI differences, and NaN while unknown."""
+    """`drift` is the change over a point's length. It and `tolerance` are SI differences, and NaN while unknown.
+
+    A channel is never `steady` while its drift is beyond its tolerance, though its latest windows may already count.
+    """
 
     drift: float
     tolerance: float

@@ -30,7 +30,7 @@ class Trend:
     mean_error: Floats
 
 
-def _noise_variance(residuals: Floats, length: Floats, parameters: int) -> Floats:
+def noise_variance(residuals: Floats, length: Floats, parameters: int) -> Floats:
     """The variance of the white noise that would disturb a mean as much as these correlated residuals do.
 
     Samples run along the last axis but one, and are zero outside the fit's `length`.
@@ -54,7 +54,7 @@ def straight_line(series: Floats, lengths: Floats, white: Floats) -> Trend:
     x = ((lengths - 1) / 2 - age) * inside
     slope = (x * series).sum(axis=0) / np.maximum((x * x).sum(axis=0), 0.5)
     residuals = (series - (series * inside).sum(axis=0) / lengths - slope * x) * inside
-    noise = np.sqrt(np.maximum(_noise_variance(residuals, lengths, 2), white))
+    noise = np.sqrt(np.maximum(noise_variance(residuals, lengths, 2), white))
     return Trend(slope, slope_error(noise, lengths), noise / np.sqrt(lengths))
 
 
@@ -70,7 +70,7 @@ def final_trend(series: Floats, white: Floats) -> Trend:
     shapes = np.array([np.ones_like(x), x, x**2 - np.mean(x**2)])
     weights = shapes / (shapes**2).sum(axis=1, keepdims=True)
     residuals = series - shapes.T @ (weights @ series)
-    noise = np.sqrt(np.maximum(_noise_variance(residuals, np.full_like(white, len(x)), 3), white))
+    noise = np.sqrt(np.maximum(noise_variance(residuals, np.full_like(white, len(x)), 3), white))
     at_end = weights[1] + 2 * x[-1] * weights[2]
     return Trend(at_end @ series, noise * np.linalg.norm(at_end), noise / np.sqrt(len(x)))
 
@@ -85,7 +85,7 @@ def fitted_trend(series: Floats, span: int, slowest: float, white: Floats, hidde
     series = series[len(series) % merged :].reshape(-1, merged, series.shape[1]).mean(axis=1)
     approach = _approach(len(series), span // merged, slowest / merged)
     trend, residuals, lengths = approach.fit(series, white / merged, hidden)
-    if (wave := _cycle(residuals, lengths)).any():
+    if (wave := cycle(residuals, lengths)).any():
         trend = approach.fit(series - wave, white / merged, hidden)[0]
     return Trend(trend.slope / merged, trend.error / merged, trend.mean_error)
 
@@ -124,7 +124,7 @@ class _Approach:
         gain = sizes**2
         best = gain.argmax(axis=1)[:, None] == np.arange(_TIME_CONSTANTS)[:, None]
         residuals = rest - self._decays.mT @ (sizes * best)
-        variance = np.maximum(_noise_variance(residuals, self._lengths, 3), white)
+        variance = np.maximum(noise_variance(residuals, self._lengths, 3), white)
 
         # Every time constant counts by its likelihood, so that doubt about it widens the error.
         assumed = np.maximum(variance, hidden)
@@ -147,7 +147,7 @@ class _Approach:
 _approach = functools.lru_cache(maxsize=4)(_Approach)
 
 
-def _cycle(residuals: Floats, lengths: Floats) -> Floats:
+def cycle(residuals: Floats, lengths: Floats) -> Floats:
     """The sine wave that stands out of the last `lengths` residuals, as a controller's does; zero where none does."""
     frequencies, waves = _waves(len(residuals))
     amplitudes = waves.conj() @ residuals * 2 / lengths

@@ -8,13 +8,14 @@ import numpy as np
 from reduction.arrays import Floats
 from reduction.steady.criterion import Cause, Finding
 from reduction.steady.settings import Averaging
+from reduction.steady.settling import Settling
 from reduction.steady.trend import straight_line
 
 
 class _Usual(ABC):
     """Keeps a few figures of each of a point's windows, newest first."""
 
-    def __init__(self, width: int, averaging: Averaging) -> None:
+    def __init__(self, width: int, averaging: Averaging, settling: Settling) -> None:
         self._averaging = averaging
         self._figures: list[Floats] = []
         self._means = np.empty((0, width))
@@ -35,11 +36,14 @@ class _Usual(ABC):
         ones = np.ones(len(counts))
         drifts = straight_line(self._means, kept * ones, 0 * ones).slope * repeats
         return [
-            Finding(count, Cause.NONE, 0.0, drift, (repeats - count) * self._averaging.window)
+            Finding(count, drift=drift, wait=(repeats - count) * self._averaging.window)
             if count == kept
-            else Finding(count, cause, float(measures[count:, column].max()), drift)
+            else Finding(count, cause, float(measures[count:, column].max()), float((limits * ones)[column]), drift)
             for column, (count, drift) in enumerate(zip(counts, drifts.tolist(), strict=True))
         ]
+
+    def lasting_drifts(self) -> dict[int, float]:
+        return {}
 
     @abstractmethod
     def _summarise(self, readings: Floats) -> Floats:
@@ -83,8 +87,8 @@ class RatioCriterion(_Usual):
     noise about a constant, and takes no notice of the tolerance.
     """
 
-    def __init__(self, width: int, averaging: Averaging) -> None:
-        super().__init__(width, averaging)
+    def __init__(self, width: int, averaging: Averaging, settling: Settling) -> None:
+        super().__init__(width, averaging, settling)
         self._states = [(math.nan, math.nan, 0.0, 0.0)] * width
 
     def _summarise(self, readings: Floats) -> Floats:

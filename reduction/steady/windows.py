@@ -26,6 +26,7 @@ class Window:
 
     A gap, however long, is one window with no scans, whose `last_scan` is one less than its `first_scan`.
     `count` is the readings in a mean, `enough` whether they suffice, and `readings` the scans with NaN for spikes.
+    `needed` is the readings that would suffice.
     """
 
     t_start: float
@@ -39,6 +40,7 @@ class Window:
     spikes: Counts
     enough: Bools
     readings: Floats = field(repr=False)
+    needed: float | Floats = field(default=1.0, repr=False)
 
 
 class Windower:
@@ -109,10 +111,11 @@ class Windower:
                 spikes = lone.sum(axis=0)
             mean, sd, count = _moments(readings)
         scans, first = len(readings), self._first_scan
-        enough = (count + spikes >= self._needed(scans, count)) & np.isfinite(mean)
+        needed = self._needed(scans, count)
+        enough = (count + spikes >= needed) & np.isfinite(mean)
         self._index += 1
         start, end = self._edge(self._index - 1), self._edge(self._index)
-        return Window(start, end, first, first + scans - 1, scans, mean, sd, count, spikes, enough, readings)
+        return Window(start, end, first, first + scans - 1, scans, mean, sd, count, spikes, enough, readings, needed)
 
     def _gap(self, until: int, next_scan: int) -> Window:
         start, self._index = self._edge(self._index), until

@@ -1,12 +1,12 @@
 """The gate's reasons, in an operator's words and the channel's own unit."""
 
-import math
-
 from reduction.steady.criterion import Cause, Finding
 from reduction.steady.settings import Averaging
 from reduction.steady.windows import Window
 from reduction.units import Unit
 
+UNSETTLED = "perhaps unsettled"
+"""The first words of every flag which says that a point may not have settled."""
 TAKEN = "This plateau has its point. Waiting for the next condition."
 
 
@@ -17,28 +17,46 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
-def amount(difference: float, unit: Unit | None, sign: str = "") -> str:
-    """An SI difference to two figures."""
+def amount(difference: float, unit: Unit | None, sign: str = "", figures: int = 2) -> str:
+    """An SI difference to so many figures."""
     unit = unit.difference if unit else Unit("")
-    return f"{float(f'{difference / unit.scale:.2g}'):{sign}g} {unit.text}".rstrip()
+    return f"{float(f'{difference / unit.scale:.{figures}g}'):{sign}g} {unit.text}".rstrip()
 
 
 def reason(name: str, finding: Finding, tolerance: float, unit: Unit | None, settings: Averaging) -> str:
-    """Why `name` holds the point back, as a clause."""
-    size, signed = amount(finding.size, unit), amount(finding.size, unit, "+")
+    """Why `name` holds the point back, as a clause with the number that failed and its limit."""
+    if finding.cause is Cause.NONE:
+        return f"{name} has not been steady for long enough"
+    if finding.cause is Cause.DEAD:
+        few = f"too few readings ({finding.size:g} in a window, which needs {finding.limit:g})"
+        return f"{name} has {few if finding.size else 'no readings'}"
+    if finding.cause is Cause.RATIO:
+        decimals = next((n for n in range(1, 5) if round(finding.size, n) > finding.limit), 1)
+        return f"{name} has a variance ratio R of {finding.size:.{decimals}f} (limit {finding.limit:g})"
+    # A number that only just failed must not be rounded to its limit.
+    figures = next(
+        (n for n in range(2, 6) if amount(abs(finding.size), unit, "", n) != amount(finding.limit, unit, "", n)), 2
+    )
+    size, signed = amount(finding.size, unit, "", figures), amount(finding.size, unit, "+", figures)
     clause = {
-        Cause.NONE: "has not been steady for long enough",
-        Cause.DEAD: "has too few readings" if finding.size else "has no readings",
         Cause.DRIFT: f"is drifting by {signed} in {duration(settings.point_length)}",
         Cause.JUMP: f"moved by {signed}",
         Cause.NOISE: f"is too noisy to tell yet: where it settles is known to {size}",
         Cause.SCATTER: f"has a standard deviation of {size}",
         Cause.BAND: f"spans {size} from peak to peak",
-        Cause.RATIO: f"has a variance ratio R of {finding.size:.1f} (limit {settings.r_critical:g})",
     }[finding.cause]
-    if finding.cause in (Cause.DEAD, Cause.RATIO) or math.isnan(tolerance):
-        return f"{name} {clause}"
-    return f"{name} {clause} (tolerance {amount(tolerance, unit)})"
+    limit, stated = amount(finding.limit, unit, "", figures), amount(tolerance, unit, "", 3)
+    return f"{name} {clause} (limit {limit}{'' if limit == stated else f' for a tolerance of {stated}'})"
+
+
+def unsettled(why: str) -> str:
+    """The flag of a point that may not have settled."""
+    return f"{UNSETTLED}: {why}"
+
+
+def lasting_drift(name: str, drift: float, unit: Unit | None, settings: Averaging) -> str:
+    change = f"{amount(drift, unit, '+')} in {duration(settings.point_length)}"
+    return f"{name} has a drift of {change} that shows no sign of dying away"
 
 
 def slower_rig(name: str, time_constant: float, settling_time: float) -> str:
@@ -46,6 +64,10 @@ def slower_rig(name: str, time_constant: float, settling_time: float) -> str:
         f"{name} settles with a time constant of about {duration(time_constant)}, longer than the settling time of "
         f"{duration(settling_time)}"
     )
+
+
+def learnt(name: str, time_constant: float, before: float) -> str:
+    return f"{slower_rig(name, time_constant, before)}. The gate now allows for that, so points take longer."
 
 
 def waiting(why: str | None, wait: float | None) -> str:

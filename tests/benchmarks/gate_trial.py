@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from reduction.steady import Averaging, Gate, Tolerance, Windower
+from reduction.steady import UNSETTLED, Averaging, Gate, Tolerance, Windower
 
 SCAN = 2.0
 TOLERANCE = 0.1
@@ -66,6 +66,8 @@ class Score:
     false_on_plateaus: int
     false_on_ramps: int
     waits: np.ndarray
+    flagged: int
+    fell_back: int
 
     @property
     def false_share(self):
@@ -77,7 +79,8 @@ class Score:
         median, ninetieth = np.percentile(self.waits, [50, 90]) if len(self.waits) else (math.nan, math.nan)
         return (
             f"false {self.false_share:6.1%} ({self.false_on_plateaus} on plateaus, {self.false_on_ramps} on ramps)  "
-            f"found {self.found / self.plateaus:6.1%}  wait: median {median:.0f} s, 90th percentile {ninetieth:.0f} s"
+            f"found {self.found / self.plateaus:6.1%}  wait: median {median:.0f} s, 90th percentile {ninetieth:.0f} s  "
+            f"flagged {self.flagged / self.plateaus:.1%}  count fell back {self.fell_back / self.plateaus:.1%}"
         )
 
 
@@ -116,29 +119,37 @@ def ramp(mixture, rng):
     return Log(t, measure(t, rng.uniform(20, 80) + rate * t, mixture, rng))
 
 
-def first_point(log, averaging):
-    """The first point that is not a true one of the plateau before the step."""
+def first_point(log, averaging, counts=None):
+    """The first point that is not a true one of the plateau before the step.
+
+    `counts` gains the count that is shown after each window, from five minutes after the step.
+    """
     tolerances = {"T": Tolerance(TOLERANCE)}
     windower, gate = Windower(["T"], averaging, SCAN, tolerances), Gate(["T"], averaging, tolerances)
     for window in windower.feed(log.t, log.readings[:, None]):
         point = gate.judge(window).point
         if point and not (point.t_start < log.step_time and abs(point.mean[0] - log.before) <= TOLERANCE):
             return point
+        if counts is not None and window.t_start >= log.step_time + POINT / 2:
+            counts.append(gate.status.count % averaging.repeats)
     return None
 
 
 def run_trial(plateaus=1000, ramps=200, seed=0, mixture=MIXTURES["standard"], gate="drift"):
     rng, averaging = np.random.default_rng(seed), Averaging(gate=gate)
-    waits, false = [], 0
+    waits, false, flagged, fell_back = [], 0, 0, 0
     for _ in range(plateaus):
-        log = plateau(mixture, rng)
-        if point := first_point(log, averaging):
+        log, counts = plateau(mixture, rng), []
+        point = first_point(log, averaging, counts)
+        fell_back += bool((np.diff(counts) < 0).any())
+        if point:
+            flagged += any(flag.startswith(UNSETTLED) for flag in point.warnings)
             if abs(point.mean[0] - log.settled) > TOLERANCE:
                 false += 1
             else:
                 waits.append(point.t_end - log.earliest)
     on_ramps = sum(first_point(ramp(mixture, rng), averaging) is not None for _ in range(ramps))
-    return Score(plateaus, ramps, len(waits), false, on_ramps, np.array(waits))
+    return Score(plateaus, ramps, len(waits), false, on_ramps, np.array(waits), flagged, fell_back)
 
 
 def main():

@@ -28,7 +28,10 @@ def command(
     repeats: Annotated[int, typer.Option(help="The steady windows in a point.")] = 30,
     settling_time: Annotated[
         str | None,
-        typer.Option(metavar="DURATION", help="The rig's longest time constant. Default: 1.5 times a point's length."),
+        typer.Option(
+            metavar="DURATION",
+            help="The rig's longest time constant. Default: 1.5 times a point's length, or longer if the log shows it.",
+        ),
     ] = None,
     gate: Annotated[
         Literal["drift", "sd", "band", "cao-rhinehart"], typer.Option(help="The test for steadiness.")

@@ -1,14 +1,19 @@
 """Passes a log through the gate."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from daq.pipeline.history import History
+from daq.study.steady_log.loosen import DECADES, Loosened, loosen
+from daq.study.steady_log.watch import written_watch
 from daq.tables import iso_times
 from daq.tables.logs import Block, Log
-from reduction.steady import Average, Averaging, Gate, Notice, Tolerance, Window, Windower
+from daq.wording import count
+from reduction.arrays import Floats
+from reduction.steady import UNSETTLED, Average, Averaging, Gate, Notice, Tolerance, Window, Windower
 from reduction.steady.wording import duration
 from reduction.units import Unit
 
@@ -42,20 +47,28 @@ class Search:
         self._recent: list[tuple[int, Block]] = []  # by first scan, as far back as a point can begin
         self._notices: dict[tuple[str, str | None], tuple[Notice, int]] = {}
         self._scans = self._windows = self._best_count = 0
+        self._unbroken = self._most_unbroken = 0  # windows with scans, in a row
+        self._steps: Counter[float] = Counter()  # from row to row, in seconds
+        self._loosened: Loosened | None = None
+        self._log_warnings: list[str] = []
         self._length = 0.0
         self._last_reason: str | None = None
 
     def run(self, show: Callable[[float], None]) -> None:
-        """Read the log to its end, calling `show` with the fraction done."""
+        """Read the log to its end, calling `show` with the fraction done. With no point, find what would give one."""
         for block in self._log.blocks():
             oldest = self._length - self._averaging.point_length - self._averaging.window
             self._recent = [(first, each) for first, each in self._recent if each.t[-1] >= oldest]
             self._recent.append((self._scans, replace(block, values=np.empty(0), texts=())))
             self.readings.add(block.t, block.values[:, self.watched])
             self._judge(self._windower.feed(block.t, block.values, self._scans))
+            self._count_steps(block.t)
             self._scans, self._length = self._scans + len(block.t), float(block.t[-1])
             show(self._log.fraction)
         self._judge(self._windower.finish())
+        self._log_warnings = list(self._log.warnings)
+        if not self.points and self._most_unbroken >= self._averaging.repeats:
+            self._loosened = loosen(self._log, self._averaging, self.tolerances, show)
 
     @property
     def warnings(self) -> list[str]:
@@ -64,27 +77,53 @@ class Search:
             notice.message + (f" This happens {times} times." if times > 1 else "")
             for notice, times in self._notices.values()
         ]
-        return [*self._log.warnings, *(f"{self.origin}: {text}" for text in notices)]
+        return [*self._log_warnings, *(f"{self.origin}: {text}" for text in notices)]
 
     def why_none(self) -> str:
         """The likeliest reason for finding no point, with its cure."""
         window, repeats = self._averaging.window, self._averaging.repeats
-        spacing = float(np.median(np.diff(self.readings.thinned((), most=DRAWN_ROWS).t))) if self._scans > 1 else 0.0
-        spacing = min(spacing, self._length / max(self._scans - 1, 1))  # the trace of a long log is thinned
-        if spacing > window:
+        if (spacing := self._usual_step()) > window:
             return f"Its rows are {duration(spacing)} apart, and a window is {duration(window)}: lengthen --window."
         if self._windows < repeats:
             return (
                 f"It fills {self._windows} windows of {duration(window)}, and a point needs {repeats}: "
                 "lower --repeats or shorten --window."
             )
+        if self._most_unbroken < repeats:
+            return (
+                f"It has gaps. Its longest stretch without one fills {count(self._most_unbroken, 'window')} of "
+                f"{duration(window)}, and a point needs {repeats}: lower --repeats or change --window."
+            )
         why = self._last_reason or "windows lacked scans"
-        return f"The count reached {self._best_count} of {repeats}. The last reason to wait: {why}."
+        return f"The count reached {self._best_count} of {repeats}. The last reason to wait: {why}. {self._cure()}"
+
+    def _cure(self) -> str:
+        if self._loosened is None:
+            return f"A tolerance {10**DECADES} times as wide would give no point either."
+        watches = " ".join(written_watch(*each) for each in self._loosened.tolerances.items())
+        return f"It would give a point with {watches}" + (
+            f", flagged as {UNSETTLED}." * self._loosened.unsettled or "."
+        )
+
+    def _count_steps(self, t: Floats) -> None:
+        """Tally the steps to three figures, so that a long log with an uneven clock takes little memory."""
+        steps = np.diff(t, prepend=self._length) if self._scans else np.diff(t)
+        scale = 10.0 ** (np.floor(np.log10(np.maximum(steps, 1e-9))) - 2)
+        values, times = np.unique(np.round(steps / scale) * scale, return_counts=True)
+        self._steps.update(dict(zip(values.tolist(), times.tolist(), strict=True)))
+
+    def _usual_step(self) -> float:
+        """The median time from row to row. Gaps would lengthen a mean."""
+        steps = sorted(self._steps)
+        so_far = np.cumsum([self._steps[step] for step in steps])
+        return steps[int(np.searchsorted(so_far, so_far[-1] / 2))] if steps else 0.0
 
     def _judge(self, windows: Sequence[Window]) -> None:
         for window in windows:
             verdict = self._gate.judge(window)
             self._windows += window.scans > 0
+            self._unbroken = self._unbroken + 1 if window.scans else 0
+            self._most_unbroken = max(self._most_unbroken, self._unbroken)
             if not self.points:
                 self._best_count = max(self._best_count, self._gate.status.count)
                 self._last_reason = self._gate.status.reason or self._last_reason

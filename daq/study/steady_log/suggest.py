@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq.study.steady_log.watch import known_unit
+from daq.study.steady_log.watch import known_unit, written_watch
 from daq.tables import Column
 from daq.tables.logs import Log
 from reduction.arrays import Floats
-from reduction.steady import Averaging, Window, Windower
+from reduction.steady import Averaging, Tolerance, Window, Windower
 from reduction.steady.trend import slope_error, straight_line
 
 _LEAST_WINDOWS = 3
@@ -75,13 +75,11 @@ def listing(suggestions: Sequence[Suggestion]) -> list[str]:
         if math.isnan(each.low):
             rows.append((each.column.header, "", "", "(no readings)"))
             continue
-        name = each.column.name
-        watch = f"{name}={each.tolerance:g}" if each.tolerance else ""
-        flag = f"--watch {watch}" if name.isidentifier() else f'--watch "{watch}"'
+        watch = written_watch(each.column.name, Tolerance(each.tolerance)) if each.tolerance else ""
         why_not = "(constant)" if each.low == each.high else "(too few windows to tell)"
         if each.tolerance and each.restless:
             watch, why_not = "", "(never quiet for long: choose by what your result needs)"
-        rows.append((each.column.header, f"{each.low:.6g}", f"{each.high:.6g}", flag if watch else why_not))
+        rows.append((each.column.header, f"{each.low:.6g}", f"{each.high:.6g}", watch or why_not))
     widest = max(len(row[0]) for row in rows)
     return [f"{name:{widest}}  {low:>12}  {high:>12}  {advice}" for name, low, high, advice in rows]
 

@@ -27,6 +27,12 @@ def read_watches(watches: Sequence[str], columns: Sequence[Column], origin: str)
     return tolerances
 
 
+def written_watch(name: str, tolerance: Tolerance) -> str:
+    """The flag that asks for a tolerance, as it is typed."""
+    watch = f"{name}={100 * tolerance.value:g}%" if tolerance.relative else f"{name}={tolerance.value:g}"
+    return f"--watch {watch}" if name.isidentifier() else f'--watch "{watch}"'
+
+
 def known_unit(column: Column) -> Unit | None:
     """The column's unit, if it has one that can be converted."""
     try:

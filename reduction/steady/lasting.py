@@ -1,0 +1,128 @@
+"""Finds a drift that is significant and does not die away, as on a rig that is much slower than its settling time.
+
+Such a drift may be small enough to pass the gate and yet go on for hours. Amounts are in tolerances, times in samples,
+and a slope times the settling time is a `reach`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from reduction.arrays import Floats
+from reduction.steady.trend import cycle, noise_variance, straight_line
+
+_HARMLESS = 1 / 12  # a reach that would need twelve settling times to cover a tolerance
+_CHANCE = 0.025  # that noise alone lifts a harmless drift over that, in any of the channels
+_BEYOND_DOUBT = 3.0  # standard errors
+_CURVED = 12.0  # variances that a decay must explain to be believed: about 3.5 standard errors
+_DYING = 4.0  # variances by which two decays must fit better than a line and a decay
+_MISFIT = 2.0  # times the scatter of the point's own samples, that a longer stretch may have
+_LONG = 4  # points' lengths
+_STRETCH_RATIO = 1.2
+_MAX_SPAN = 60  # more samples in a point are merged, which bounds the work
+_TIME_CONSTANTS = 40
+_LIKELY = 30.0  # variances by which a time constant may fit worse than the best
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """A line, with a decay beside it if the stretch is `curved`. It is `dying` if a slow decay beats the line."""
+
+    length: int
+    slope: float
+    error: float
+    scatter: float
+    curved: bool
+    dying: bool
+
+
+@dataclass(frozen=True)
+class _Decays:
+    """Fits of a shape and a decay, one for each time constant, and the `residuals` of the best.
+
+    `multiples` are those of the shape, `leverages` their variances in unit noise, and `gains` the squares explained.
+    """
+
+    multiples: Floats
+    leverages: Floats
+    gains: Floats
+    residuals: Floats
+
+
+def lasting_slope(series: Floats, span: int, slowest: float, floor: float, most: float, channels: int) -> float | None:
+    """The lasting slope of one channel's `series`, if it has one that matters.
+
+    `floor` is the least variance of a sample, `most` the largest reach that the gate lets pass, and `channels` the
+    number that are put to this test.
+    """
+    merged = -(-span // _MAX_SPAN)
+    series = series[len(series) % merged :].reshape(-1, merged).mean(axis=1)
+    span, slowest, floor = span // merged, slowest / merged, floor / merged
+    fits = list(_fits(series, span, slowest / most, floor))
+    fit = min((each for each in fits if each.curved == fits[-1].curved), key=lambda each: each.error)
+    reach, error = abs(fit.slope) * slowest, fit.error * slowest
+    if reach - NormalDist().inv_cdf(1 - _CHANCE / channels) * error <= _HARMLESS:
+        return None
+    # A rig at rest wanders, and any short piece of that has a slope. So one of three things must bear the drift out.
+    own = straight_line(series[-span:, None], np.array([float(span)]), np.array([floor]))
+    in_the_point = own.slope[0] * np.sign(fit.slope) > _BEYOND_DOUBT * own.error[0]
+    all_along = fit.length >= _LONG * span or (not fit.curved and fits[-1].length == len(series))
+    under_a_crest = fit.curved and reach - _BEYOND_DOUBT * error > 1
+    return fit.slope / merged if under_a_crest or ((in_the_point or all_along) and not fit.dying) else None
+
+
+def _fits(series: Floats, span: int, slowest: float, floor: float) -> Iterator[_Fit]:
+    """Fits to the point's samples and to ever more history, as far back as the curve holds."""
+    steps = round(np.log(len(series) / span) / np.log(_STRETCH_RATIO)) + 1
+    own = None
+    for length in np.unique(np.geomspace(len(series), span, steps + 1).round().astype(int)):
+        fit = _fit(series[-length:], np.geomspace(span / 60, slowest, _TIME_CONSTANTS), floor)
+        own = own or fit
+        if fit.scatter > _MISFIT * own.scatter:
+            return
+        yield fit
+
+
+def _fit(stretch: Floats, time_constants: Floats, floor: float) -> _Fit:
+    length, line = np.array([float(len(stretch))]), np.arange(float(len(stretch)))
+    fit = _closely(line, time_constants, stretch)
+    scatter = max(float(fit.residuals.std(ddof=4)), floor**0.5, 1e-9)
+    if (wave := cycle(fit.residuals[:, None], length)[:, 0]).any():
+        stretch = stretch - wave
+        fit = _closely(line, time_constants, stretch)
+    variance = max(float(noise_variance(fit.residuals[:, None], length, 4)[0]), floor)
+    if fit.gains.max() < _CURVED * variance:
+        plain = straight_line(stretch[:, None], length, np.array([floor]))
+        return _Fit(len(stretch), float(plain.slope[0]), float(plain.error[0]), scatter, False, False)
+
+    slowest = time_constants[-1]
+    slow = _closely(np.exp(-line / slowest), time_constants[time_constants < slowest / 2], stretch)
+    dying = bool(fit.residuals @ fit.residuals - slow.residuals @ slow.residuals > _DYING * variance)
+    # Every time constant counts by its likelihood, so that doubt about it widens the error.
+    weights = np.exp((fit.gains - fit.gains.max()) / (2 * variance))
+    slope = np.average(fit.multiples, weights=weights)
+    error = np.sqrt(np.average(variance * fit.leverages + (fit.multiples - slope) ** 2, weights=weights))
+    return _Fit(len(stretch), float(slope), float(error), scatter, True, dying)
+
+
+def _closely(shape: Floats, time_constants: Floats, stretch: Floats) -> _Decays:
+    """Fit again between the likely time constants, since a line would make up for one that is slightly wrong."""
+    rough = _decays_beside(shape, time_constants, stretch)
+    likely = np.flatnonzero(rough.gains >= rough.gains.max() - _LIKELY * rough.residuals.var())
+    shortest, longest = time_constants[np.clip([likely[0] - 1, likely[-1] + 1], 0, len(time_constants) - 1)]
+    return _decays_beside(shape, np.geomspace(shortest, longest, _TIME_CONSTANTS), stretch)
+
+
+def _decays_beside(shape: Floats, time_constants: Floats, stretch: Floats) -> _Decays:
+    """Fit a level, a multiple of `shape`, and a decay at each of the `time_constants` in turn."""
+    decays = np.exp(-np.arange(len(stretch)) / time_constants[:, None])
+    shape, decays, stretch = (each - each.mean(axis=-1, keepdims=True) for each in (shape, decays, stretch))
+    weights = shape / (shape @ shape)
+    apart = decays - np.outer(decays @ weights, shape)
+    norms = np.linalg.norm(apart, axis=1)
+    sizes, overlaps = apart @ stretch / norms, decays @ weights / norms
+    best = np.abs(sizes).argmax()
+    residuals = stretch - (weights @ stretch) * shape - sizes[best] * apart[best] / norms[best]
+    return _Decays(weights @ stretch - sizes * overlaps, weights @ weights + overlaps**2, sizes**2, residuals)
