@@ -27,8 +27,8 @@ _TURNING_ERRORS = 2.0  # by which the reach at the end of a point may exceed the
 _STRAIGHT = 1.5  # times the point's scatter about a line, that a straight history may have
 _BAND = 4.0  # standard deviations, beyond one tolerance, that a sample may lie from the mean
 _LEAST_CALM = 3  # samples, before anything counts
-_ON_THE_MOVE = 2.0  # tolerances of drift that are a disturbance, however smooth
-_LOOKS = 6  # for an approach to learn from, in a point's length
+_ON_THE_MOVE = 2.0  # tolerances of drift that are a disturbance, however smooth, unless its end is near
+_LOOKS = 3  # for an approach to learn from, in a point's length
 _LONG_HISTORY = 3  # times the usual history, in which to look for a lasting drift
 
 
@@ -176,6 +176,7 @@ class DriftCriterion:
 
         if not steady:
             left = max(left, 1.0)
+        on_the_move = cause is Cause.DRIFT and abs(slope) * calm.length > _ON_THE_MOVE and left > 2 * history.span
         return Finding(
             count=int(max(history.span - left, 0) // history.parts) if calm.length >= _LEAST_CALM else 0,
             cause=cause,
@@ -185,9 +186,7 @@ class DriftCriterion:
             # Neither the end of a ramp nor a lull in the noise can be foreseen.
             wait=None if math.isinf(left) or cause is Cause.NOISE else left * history.interval,
             time_constant=None if math.isnan(slower) else slower * history.interval,
-            calm=0
-            if cause is Cause.DRIFT and abs(slope) * calm.length > _ON_THE_MOVE
-            else calm.length // history.parts,
+            calm=0 if on_the_move else calm.length // history.parts,
         )
 
     def _near_miss(self, drift: float, reach: float, doubt: float) -> tuple[Cause, float, float]:

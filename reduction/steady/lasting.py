@@ -20,27 +20,31 @@ _CURVED = 12.0  # variances that a decay must explain to be believed: about 3.5 
 _DYING = 4.0  # variances by which two decays must fit better than a line and a decay
 _MISFIT = 2.0  # times the scatter of the point's own samples, that a longer stretch may have
 _LONG = 4  # points' lengths
-_STRETCH_RATIO = 1.2
+_STRETCH_RATIO = 1.3
 _MAX_SPAN = 60  # more samples in a point are merged, which bounds the work
-_TIME_CONSTANTS = 40
+_TIME_CONSTANTS = 32
 _LIKELY = 30.0  # variances by which a time constant may fit worse than the best
 
 
 @dataclass(frozen=True)
 class _Fit:
-    """A line, with a decay beside it if the stretch is `curved`. It is `dying` if a slow decay beats the line."""
+    """A line, with a decay beside it if the stretch is `curved`.
+
+    It is `dying` if a slow decay fits better than the line, and `opposed` if the decay runs against the line.
+    """
 
     length: int
     slope: float
     error: float
     scatter: float
-    curved: bool
-    dying: bool
+    curved: bool = False
+    dying: bool = False
+    opposed: bool = False
 
 
 @dataclass(frozen=True)
 class _Decays:
-    """Fits of a shape and a decay, one for each time constant, and the `residuals` of the best.
+    """Fits of a shape and a decay, one for each time constant, with the best one's `residuals` and its decay's `start`.
 
     `multiples` are those of the shape, `leverages` their variances in unit noise, and `gains` the squares explained.
     """
@@ -49,6 +53,7 @@ class _Decays:
     leverages: Floats
     gains: Floats
     residuals: Floats
+    start: float
 
 
 def lasting_slope(series: Floats, span: int, slowest: float, floor: float, most: float, channels: int) -> float | None:
@@ -69,18 +74,18 @@ def lasting_slope(series: Floats, span: int, slowest: float, floor: float, most:
     own = straight_line(series[-span:, None], np.array([float(span)]), np.array([floor]))
     in_the_point = own.slope[0] * np.sign(fit.slope) > _BEYOND_DOUBT * own.error[0]
     all_along = fit.length >= _LONG * span or (not fit.curved and fits[-1].length == len(series))
-    under_a_crest = fit.curved and reach - _BEYOND_DOUBT * error > 1
+    under_a_crest = fit.opposed and reach - _BEYOND_DOUBT * error > 1
     return fit.slope / merged if under_a_crest or ((in_the_point or all_along) and not fit.dying) else None
 
 
 def _fits(series: Floats, span: int, slowest: float, floor: float) -> Iterator[_Fit]:
     """Fits to the point's samples and to ever more history, as far back as the curve holds."""
     steps = round(np.log(len(series) / span) / np.log(_STRETCH_RATIO)) + 1
-    own = None
+    time_constants, own = _ladder(span / 60, slowest), None
     for length in np.unique(np.geomspace(len(series), span, steps + 1).round().astype(int)):
-        fit = _fit(series[-length:], np.geomspace(span / 60, slowest, _TIME_CONSTANTS), floor)
+        fit = _fit(series[-length:], time_constants, floor)
         own = own or fit
-        if fit.scatter > _MISFIT * own.scatter:
+        if own is not fit and not fit.scatter <= _MISFIT * own.scatter:
             return
         yield fit
 
@@ -95,7 +100,7 @@ def _fit(stretch: Floats, time_constants: Floats, floor: float) -> _Fit:
     variance = max(float(noise_variance(fit.residuals[:, None], length, 4)[0]), floor)
     if fit.gains.max() < _CURVED * variance:
         plain = straight_line(stretch[:, None], length, np.array([floor]))
-        return _Fit(len(stretch), float(plain.slope[0]), float(plain.error[0]), scatter, False, False)
+        return _Fit(len(stretch), float(plain.slope[0]), float(plain.error[0]), scatter)
 
     slowest = time_constants[-1]
     slow = _closely(np.exp(-line / slowest), time_constants[time_constants < slowest / 2], stretch)
@@ -104,15 +109,21 @@ def _fit(stretch: Floats, time_constants: Floats, floor: float) -> _Fit:
     weights = np.exp((fit.gains - fit.gains.max()) / (2 * variance))
     slope = np.average(fit.multiples, weights=weights)
     error = np.sqrt(np.average(variance * fit.leverages + (fit.multiples - slope) ** 2, weights=weights))
-    return _Fit(len(stretch), float(slope), float(error), scatter, True, dying)
+    return _Fit(len(stretch), float(slope), float(error), scatter, True, dying, bool(slope * fit.start > 0))
 
 
 def _closely(shape: Floats, time_constants: Floats, stretch: Floats) -> _Decays:
     """Fit again between the likely time constants, since a line would make up for one that is slightly wrong."""
     rough = _decays_beside(shape, time_constants, stretch)
+    if not rough.gains.max() > _CURVED * rough.residuals.var() / 2:
+        return rough
     likely = np.flatnonzero(rough.gains >= rough.gains.max() - _LIKELY * rough.residuals.var())
     shortest, longest = time_constants[np.clip([likely[0] - 1, likely[-1] + 1], 0, len(time_constants) - 1)]
-    return _decays_beside(shape, np.geomspace(shortest, longest, _TIME_CONSTANTS), stretch)
+    return _decays_beside(shape, _ladder(shortest, longest), stretch)
+
+
+def _ladder(shortest: float, longest: float) -> Floats:
+    return shortest * (longest / shortest) ** (np.arange(_TIME_CONSTANTS) / (_TIME_CONSTANTS - 1))
 
 
 def _decays_beside(shape: Floats, time_constants: Floats, stretch: Floats) -> _Decays:
@@ -124,5 +135,6 @@ def _decays_beside(shape: Floats, time_constants: Floats, stretch: Floats) -> _D
     norms = np.linalg.norm(apart, axis=1)
     sizes, overlaps = apart @ stretch / norms, decays @ weights / norms
     best = np.abs(sizes).argmax()
-    residuals = stretch - (weights @ stretch) * shape - sizes[best] * apart[best] / norms[best]
-    return _Decays(weights @ stretch - sizes * overlaps, weights @ weights + overlaps**2, sizes**2, residuals)
+    start = sizes[best] / norms[best]
+    residuals = stretch - (weights @ stretch) * shape - start * apart[best]
+    return _Decays(weights @ stretch - sizes * overlaps, weights @ weights + overlaps**2, sizes**2, residuals, start)

@@ -1,5 +1,7 @@
 """The settling time in force: the one that is stated, or a default that the rig's own approaches may lengthen."""
 
+import functools
+
 import numpy as np
 
 from reduction.arrays import Floats
@@ -72,17 +74,24 @@ def _fit(bins: Floats) -> tuple[Floats, Floats, Floats]:
 
     The error is infinite where a stretch is no approach.
     """
-    curves = np.exp(-np.outer(_FOLDS, np.arange(_BINS) / _BINS))
-    curves -= curves.mean(axis=1, keepdims=True)
-    curves /= np.linalg.norm(curves, axis=1, keepdims=True)
+    curves, sensitivities = _curves()
     bins = bins - bins.mean(axis=1, keepdims=True)
     sizes = curves @ bins
     best = np.abs(sizes).argmax(axis=1)
     size = np.take_along_axis(sizes, best[:, None], axis=1)
     fitted = curves[best].mT * size
     residuals = bins - fitted
-    sensitivity = np.linalg.norm(np.gradient(curves, np.log(_FOLDS), axis=0), axis=1)[best] * np.abs(size[:, 0])
+    sensitivity = sensitivities[best] * np.abs(size[:, 0])
     errors = np.sqrt(noise_variance(residuals, np.array(float(_BINS)), 3)) / sensitivity
     folds = _FOLDS[best]
     seen = (folds >= _LEAST_FOLDS) & (folds <= _MOST_FOLDS) & (np.ptp(fitted, axis=1) > _LEAST_TRAVEL)
     return folds, np.where(seen, errors, np.inf), residuals.std(axis=1)
+
+
+@functools.cache
+def _curves() -> tuple[Floats, Floats]:
+    """An exponential of unit size for each of `_FOLDS`, and how much a relative change of time constant alters it."""
+    curves = np.exp(-np.outer(_FOLDS, np.arange(_BINS) / _BINS))
+    curves -= curves.mean(axis=1, keepdims=True)
+    curves /= np.linalg.norm(curves, axis=1, keepdims=True)
+    return curves, np.linalg.norm(np.gradient(curves, np.log(_FOLDS), axis=0), axis=1)
