@@ -30,6 +30,7 @@ _CRITERIA: dict[GateName, Callable[[int, Averaging, Settling], Criterion]] = {
 _AWAY_TOLERANCES = 2  # from the last point, for
 _AWAY_WINDOWS = 3  # windows in a row, arm the gate again
 _WORTH_TELLING = 5  # windows, whose loss is a disturbance
+_OVERDUE = 3  # windows for which the count may stand still, before a short wait is no longer promised
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,6 @@ class Gate:
         self._fresh = 0  # those of them that may go into the next point
         self._in_point = 0  # those before them that made the last point, while the rig stays on its plateau
         self._count = Count(self._averaging.repeats)
-        self._rising = True  # the count shown rose with the latest window
         self._found: dict[str, Finding] | None = None
         self._status = None
 
@@ -206,10 +206,8 @@ class Gate:
         return min(self._fresh, self._averaging.repeats, *(finding.count for finding in self._findings().values()))
 
     def _recount(self) -> None:
-        before = self._count.shown
         calm = min((max(each.calm, each.count) for each in self._findings().values()), default=self._fresh)
         self._count.follow(self._steady_windows(), calm)
-        self._rising = self._count.shown > before
 
     def _watch_for_a_move(self, levels: Mapping[str, float]) -> list[Notice]:
         """Arm again once a channel has stayed away from the last point, on one side of it."""
@@ -261,11 +259,10 @@ class Gate:
         return [Notice("slow", f"{text}. {cure}", name) for name, text in new.items()]
 
     def _take(self) -> Average:
-        point = self._point(forced=False, warnings=[wording.unsettled(why) for why in self._doubts().values()])
+        point = self._point(forced=False, warnings=self._doubts())
         means, swings = dict(zip(self._names, point.mean.tolist(), strict=True)), {}
         for name in self._tolerances:
-            column = self._columns.get(name)
-            levels = [each.results[name] if column is None else each.window.mean[column] for each in self._latest]
+            levels = self._levels(name)
             means[name], swings[name] = float(np.mean(levels)), 2 * float(np.std(levels))
         self.remember(means)
         self._swings = swings
@@ -273,17 +270,24 @@ class Gate:
         self._count.clear()
         return point
 
-    def _doubts(self) -> dict[str, str]:
-        """Why each channel that has passed may yet be far from where it settles."""
-        names, drifts = list(self._tolerances), {}
-        if self._wary and names:
-            with np.errstate(all="ignore"):
-                drifts = {names[column]: drift for column, drift in self._criterion.lasting_drifts().items()}
+    def _levels(self, name: str) -> list[float]:
+        """A channel's or a result's value in each of the latest windows."""
+        if (column := self._columns.get(name)) is None:
+            return [each.results.get(name, math.nan) for each in self._latest]
+        return [each.window.mean[column] for each in self._latest]
+
+    def _doubts(self) -> list[str]:
+        """The flags of channels that have passed, and may yet be far from where they settle."""
+        if not self._wary or not self._tolerances:
+            return list(self._slow_channels().values())  # word for word as its session stored them
+        names = list(self._tolerances)
+        with np.errstate(all="ignore"):
+            drifts = {names[column]: drift for column, drift in self._criterion.lasting_drifts().items()}
         lasting = {
             name: wording.lasting_drift(name, drift, self._units.get(name), self._averaging)
             for name, drift in drifts.items()
         }
-        return lasting | self._slow_channels()
+        return [wording.unsettled(why) for why in (lasting | self._slow_channels()).values()]
 
     def _point(self, *, forced: bool, warnings: Sequence[str]) -> Average:
         windows = [each.window for each in self._latest]
@@ -310,11 +314,17 @@ class Gate:
         reason = self._reason(channel) if channel else None
         if not count:
             return GateStatus("settling", 0, repeats, wording.waiting(reason, wait), channel, wait, channels, reason)
-        message = wording.averaging(count, repeats, None if self._rising else reason)
+        stood = self._count.stood
+        if wait and stood * self._averaging.window > max(wait, _OVERDUE * self._averaging.window):
+            wait = None  # the forecast has proved wrong
+        held = stood > 0 or (channel is not None and not channels[channel].steady)
+        message = wording.averaging(count, repeats, reason if held else None)
         return GateStatus("averaging", count, repeats, message, channel, wait, channels, reason)
 
     def _channel_status(self, name: str, finding: Finding | None) -> ChannelStatus:
         if finding is None:
             return ChannelStatus(math.nan, math.nan, False)
-        tolerance = self._limits[name]
-        return ChannelStatus(finding.drift, tolerance, finding.count > 0 and not abs(finding.drift) > tolerance)
+        # A display may show a relative tolerance at the mean of any of the windows in hand.
+        tolerance, stated = self._limits[name], self._tolerances[name]
+        least = min(tolerance, *map(stated.at, self._levels(name))) if stated.relative else tolerance
+        return ChannelStatus(finding.drift, tolerance, finding.count > 0 and not abs(finding.drift) > least)

@@ -67,7 +67,8 @@ def slower_rig(name: str, time_constant: float, settling_time: float) -> str:
 
 
 def learnt(name: str, time_constant: float, before: float) -> str:
-    return f"{slower_rig(name, time_constant, before)}. The gate now allows for that, so points take longer."
+    effect = "The gate now allows for that, so points take longer. If that is wrong, state the settling time."
+    return f"{slower_rig(name, time_constant, before)}. {effect}"
 
 
 def waiting(why: str | None, wait: float | None) -> str:

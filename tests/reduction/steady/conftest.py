@@ -8,11 +8,11 @@ from reduction.units import parse_unit
 class Bench:
     """A windower and a gate on the channels T (watched to 0.1 K) and other, scanned every 2 s."""
 
-    def __init__(self, tolerances=None, **settings):
+    def __init__(self, tolerances=None, wary=True, **settings):
         self.averaging = Averaging(**settings)
         tolerances = {"T": Tolerance(0.1)} if tolerances is None else tolerances
         self.windower = Windower(["T", "other"], self.averaging, 2.0, tolerances)
-        self.gate = Gate(["T", "other"], self.averaging, tolerances, {"T": parse_unit("degC")})
+        self.gate = Gate(["T", "other"], self.averaging, tolerances, {"T": parse_unit("degC")}, wary=wary)
         self.rng = np.random.default_rng(1)
         self.now = 0.0
         self.points, self.notices, self.statuses = [], [], []

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from reduction.steady import Averaging, Tolerance
+from reduction.steady import UNSETTLED, Averaging, Tolerance
 from tests.benchmarks.gate_trial import MIXTURES, Log, first_point, run_trial
 
 
@@ -17,6 +17,7 @@ def test_the_quick_trial():
     score = run_trial(plateaus=60, ramps=12, seed=11)
     assert (score.false_share, score.found) == (0, 60)
     assert np.median(score.waits) <= 120
+    assert max(score.flagged, score.fell_back) <= 3
 
 
 @pytest.mark.parametrize("gate", ["sd", "band", "cao-rhinehart"])
@@ -88,12 +89,14 @@ def test_a_longer_settling_time_tightens_the_drift_allowed(bench):
     assert not bench(settling_time="1 h").run(1200, creep, noise=0.005).points
 
 
-def test_a_slower_rig_is_warned_of(bench):
-    run = bench().run(9000, approach(2400))
+def test_a_rig_that_is_slower_than_stated_is_warned_of(bench):
+    run = bench(settling_time="15 min").run(9000, approach(2400))
     (notice,) = run.told("slow")
     assert notice.channel == "T"
     assert int(notice.message.split("about ")[1].split()[0]) == pytest.approx(40, abs=5)
     assert "longer than the settling time of 15 min" in run.points[0].warnings[0]
+    assert run.points[0].warnings[0].startswith(UNSETTLED)
+    assert {point.settling_time for point in run.points} == {900}
 
 
 @pytest.mark.parametrize(
@@ -110,7 +113,7 @@ def test_it_says_why_it_waits_and_for_how_long(bench):
     status = run.gate.status
     assert (status.state, status.channel, status.channels["T"].steady) == ("settling", "T", False)
     assert status.message.startswith("Waiting for steady state: T is drifting by +")
-    assert "K in 10 min (tolerance 0.1 K). About " in status.message
+    assert "K in 10 min (limit 0.053 K for a tolerance of 0.1 K). About " in status.message
     (point,) = run.run(2000, approach(300)).points
     assert status.wait == pytest.approx(point.t_end - 600, rel=0.25)
 

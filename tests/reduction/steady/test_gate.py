@@ -22,7 +22,7 @@ def test_a_disturbance_restarts_the_count_and_names_its_channel(bench):
     run = bench({"T": Tolerance(0.1), "other": Tolerance(0.1)}).run(398, 50).run(22, 50, other=2.0)
     (notice,) = run.told("disturbance")
     assert notice.channel == "other"
-    assert notice.message == "The count restarts after 20 of 30: other moved by +1 (tolerance 0.1)."
+    assert notice.message == "The count restarts after 20 of 30: other moved by +1 (limit 0.1)."
     assert run.gate.steady_means() is None
     assert run.run(1000, 50, other=2.0).spans == [(400, 1000)]
 
@@ -115,7 +115,7 @@ def test_a_capture_is_marked_and_costs_no_real_point(bench):
     assert run.gate.capture() is None
     forced = run.run(200, lambda t: 49 + t / 200).gate.capture()
     assert (forced.forced, forced.t_start, forced.t_end) == (True, 0, 200)
-    assert forced.warnings[0].startswith("T is drifting by +3 K")
+    assert forced.warnings[0].startswith("perhaps unsettled: T is drifting by +3 K")
     assert forced.warnings[1] == "only 10 of 30 windows"
     assert len(run.run(1000, 50).points) == 1
 
@@ -136,8 +136,8 @@ def test_a_new_tolerance_does_not_bring_back_the_windows_of_the_last_point(bench
 @pytest.mark.parametrize(
     ("gate", "passes", "fails", "reason"),
     [
-        ("sd", 0.099, 0.101, "T has a standard deviation of 0.1 K"),
-        ("band", 0.1, 0.11, "T spans 0.22 K from peak to peak"),
+        ("sd", 0.099, 0.101, "T has a standard deviation of 0.101 K (limit 0.1 K)"),
+        ("band", 0.1, 0.11, "T spans 0.22 K from peak to peak (limit 0.2 K for a tolerance of 0.1 K)"),
     ],
 )
 def test_the_usual_limits(bench, gate, passes, fails, reason):
