@@ -111,9 +111,49 @@ def test_no_point_is_no_failure_and_has_a_reason(heatrig, tmp_path, t, slope, re
 
 def test_a_slower_rig_is_warned_of(heatrig, tmp_path):
     t = np.arange(0, 9000, 4)
-    result = heatrig("steady", write_log(tmp_path / "log.csv", {"T": 5 * np.exp(-t / 2400)}, t), "--watch", "T=0.1")
+    log = write_log(tmp_path / "log.csv", {"T": 5 * np.exp(-t / 2400)}, t)
+    result = heatrig("steady", log, "--watch", "T=0.1", "--settling-time", "15min")
     assert "Warning" in result.err
     assert "time constant of about 40 min" in rows(result.out)[0]["flags"]
+
+
+def test_a_slower_rig_is_waited_for_unless_a_time_is_stated(heatrig, tmp_path):
+    t = np.arange(0, 12000, 4)
+    result = heatrig("steady", write_log(tmp_path / "log.csv", {"T": 5 * np.exp(-t / 2400)}, t), "--watch", "T=0.1")
+    (point,) = rows(result.out)
+    assert "time constant of about 40 min" in result.err
+    assert (point["settling_time [s]"], point["flags"]) == ("2400", "")
+    assert float(point["T"]) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("watches", "cure"),
+    [
+        (["T=0.1"], "--watch T=1.2,"),
+        (["T=0.1", "calm=0.1"], "--watch T=1.2,"),
+        (["T=0.1", "half as fast=0.1"], '--watch T=1.2 --watch "half as fast=0.6",'),
+        (["T=0.01%"], "--watch T=0.12%,"),
+    ],
+)
+def test_a_log_with_no_point_names_the_tolerance_that_gives_one(heatrig, tmp_path, watches, cure):
+    # 1 mK/s for 900 s must be under 0.8 tolerances, so the least tolerance is 1.125.
+    t = np.arange(0, 1200, 2)
+    log = write_log(tmp_path / "log.csv", {"T": 1000 + t / 1000, "half as fast": t / 2000, "calm": t * 0}, t)
+    assert f"It would give a point with {cure} flagged as" in heatrig("steady", log, "--watch", *watches).err
+
+
+def test_no_tolerance_is_named_for_a_column_that_keeps_dropping_out(heatrig, tmp_path):
+    t = np.arange(0, 1200, 2)
+    log = write_log(tmp_path / "log.csv", {"T": np.where(t % 400 < 100, "", "20"), "other": t}, t)
+    assert "would give no point either" in heatrig("steady", log, "--watch", "T=0.1").err
+
+
+@pytest.mark.parametrize("bursts", [4, 250])
+def test_a_log_with_gaps_is_said_to_have_gaps(heatrig, tmp_path, bursts):
+    t = (np.arange(bursts)[:, None] * 30000 + np.arange(0, 300, 2)).ravel()
+    result = heatrig("steady", write_log(tmp_path / "log.csv", {"T": t * 0 + 20}, t), "--watch", "T=0.1")
+    assert "It has gaps. Its longest stretch without one fills 15 windows of 20 s" in result.err
+    assert "apart" not in result.err
 
 
 def test_the_suggested_tolerances_find_the_plateaus(heatrig, log):
