@@ -11,12 +11,14 @@ from statistics import NormalDist
 import numpy as np
 
 from reduction.arrays import Floats
+from reduction.steady.settling import LEAST_TRAVEL
 from reduction.steady.trend import cycle, noise_variance, straight_line
 
 _HARMLESS = 1 / 12  # a reach that would need twelve settling times to cover a tolerance
 _CHANCE = 0.025  # that noise alone lifts a harmless drift over that, in any of the channels
 _BEYOND_DOUBT = 3.0  # standard errors
 _CURVED = 12.0  # variances that a decay must explain to be believed: about 3.5 standard errors
+_CURVED_AT_REST = 36.0  # the same with no approach in sight, where a curve is more likely wander
 _DYING = 4.0  # variances by which two decays must fit better than a line and a decay
 _MISFIT = 2.0  # times the scatter of the point's own samples, that a longer stretch may have
 _LONG = 4  # points' lengths
@@ -30,16 +32,18 @@ _LIKELY = 30.0  # variances by which a time constant may fit worse than the best
 class _Fit:
     """A line, with a decay beside it if the stretch is `curved`.
 
-    It is `dying` if a slow decay fits better than the line, and `opposed` if the decay runs against the line.
+    It is `opposed` if the decay runs against the line. `stretch` is the samples without their cycle, and `squares`
+    what the curve leaves of them, in units of the noise's `variance`.
     """
 
-    length: int
+    stretch: Floats
     slope: float
     error: float
     scatter: float
     curved: bool = False
-    dying: bool = False
     opposed: bool = False
+    squares: float = 0.0
+    variance: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -65,32 +69,51 @@ def lasting_slope(series: Floats, span: int, slowest: float, floor: float, most:
     merged = -(-span // _MAX_SPAN)
     series = series[len(series) % merged :].reshape(-1, merged).mean(axis=1)
     span, slowest, floor = span // merged, slowest / merged, floor / merged
-    fits = list(_fits(series, span, slowest / most, floor))
+    time_constants = _ladder(span / 60, slowest / most)
+    fits = list(_fits(series, span, time_constants, floor))
     fit = min((each for each in fits if each.curved == fits[-1].curved), key=lambda each: each.error)
     reach, error = abs(fit.slope) * slowest, fit.error * slowest
     if reach - NormalDist().inv_cdf(1 - _CHANCE / channels) * error <= _HARMLESS:
         return None
     # A rig at rest wanders, and any short piece of that has a slope. So one of three things must bear the drift out.
-    own = straight_line(series[-span:, None], np.array([float(span)]), np.array([floor]))
+    own = straight_line(_tamed(series[-span:])[:, None], np.array([float(span)]), np.array([floor]))
     in_the_point = own.slope[0] * np.sign(fit.slope) > _BEYOND_DOUBT * own.error[0]
-    all_along = fit.length >= _LONG * span or (not fit.curved and fits[-1].length == len(series))
+    all_along = len(fit.stretch) >= _LONG * span or (not fit.curved and len(fits[-1].stretch) == len(series))
     under_a_crest = fit.opposed and reach - _BEYOND_DOUBT * error > 1
-    return fit.slope / merged if under_a_crest or ((in_the_point or all_along) and not fit.dying) else None
+    lasts = under_a_crest or ((in_the_point or all_along) and not _is_dying(fit, time_constants))
+    return fit.slope / merged if lasts else None
 
 
-def _fits(series: Floats, span: int, slowest: float, floor: float) -> Iterator[_Fit]:
+def _tamed(samples: Floats) -> Floats:
+    """The samples, with the median of three in place of any that is a tolerance from it, as after two spikes."""
+    middle = np.pad(np.median([samples[:-2], samples[1:-1], samples[2:]], axis=0), 1, mode="edge")
+    return np.where(np.abs(samples - middle) > 1, middle, samples)
+
+
+def _is_dying(fit: _Fit, time_constants: Floats) -> bool:
+    """Whether a slow decay fits better than the line."""
+    if not fit.curved:
+        return False
+    slowest = time_constants[-1]
+    shape = np.exp(-np.arange(len(fit.stretch)) / slowest)
+    left = _closely(shape, time_constants[time_constants < slowest / 2], fit.stretch).residuals
+    return bool(fit.squares - left @ left / fit.variance > _DYING)
+
+
+def _fits(series: Floats, span: int, time_constants: Floats, floor: float) -> Iterator[_Fit]:
     """Fits to the point's samples and to ever more history, as far back as the curve holds."""
     steps = round(np.log(len(series) / span) / np.log(_STRETCH_RATIO)) + 1
-    time_constants, own = _ladder(span / 60, slowest), None
+    own, evidence = None, _CURVED if np.ptp(series) > LEAST_TRAVEL else _CURVED_AT_REST
     for length in np.unique(np.geomspace(len(series), span, steps + 1).round().astype(int)):
-        fit = _fit(series[-length:], time_constants, floor)
+        fit = _fit(series[-length:], time_constants, floor, evidence)
         own = own or fit
         if own is not fit and not fit.scatter <= _MISFIT * own.scatter:
             return
         yield fit
 
 
-def _fit(stretch: Floats, time_constants: Floats, floor: float) -> _Fit:
+def _fit(stretch: Floats, time_constants: Floats, floor: float, evidence: float) -> _Fit:
+    """A line, with a decay only if that explains `evidence` variances."""
     length, line = np.array([float(len(stretch))]), np.arange(float(len(stretch)))
     fit = _closely(line, time_constants, stretch)
     scatter = max(float(fit.residuals.std(ddof=4)), floor**0.5, 1e-9)
@@ -98,18 +121,16 @@ def _fit(stretch: Floats, time_constants: Floats, floor: float) -> _Fit:
         stretch = stretch - wave
         fit = _closely(line, time_constants, stretch)
     variance = max(float(noise_variance(fit.residuals[:, None], length, 4)[0]), floor)
-    if fit.gains.max() < _CURVED * variance:
+    if fit.gains.max() < evidence * variance:
         plain = straight_line(stretch[:, None], length, np.array([floor]))
-        return _Fit(len(stretch), float(plain.slope[0]), float(plain.error[0]), scatter)
+        return _Fit(stretch, float(plain.slope[0]), float(plain.error[0]), scatter)
 
-    slowest = time_constants[-1]
-    slow = _closely(np.exp(-line / slowest), time_constants[time_constants < slowest / 2], stretch)
-    dying = bool(fit.residuals @ fit.residuals - slow.residuals @ slow.residuals > _DYING * variance)
     # Every time constant counts by its likelihood, so that doubt about it widens the error.
     weights = np.exp((fit.gains - fit.gains.max()) / (2 * variance))
     slope = np.average(fit.multiples, weights=weights)
     error = np.sqrt(np.average(variance * fit.leverages + (fit.multiples - slope) ** 2, weights=weights))
-    return _Fit(len(stretch), float(slope), float(error), scatter, True, dying, bool(slope * fit.start > 0))
+    opposed, squares = bool(slope * fit.start > 0), float(fit.residuals @ fit.residuals) / variance
+    return _Fit(stretch, float(slope), float(error), scatter, True, opposed, squares, variance)
 
 
 def _closely(shape: Floats, time_constants: Floats, stretch: Floats) -> _Decays:

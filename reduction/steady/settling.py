@@ -12,7 +12,7 @@ _BINS = 24  # into which every stretch of history is averaged
 _STRETCH_RATIO = 1.2
 _FOLDS = np.geomspace(0.25, 16, 169)  # time constants in a stretch, in steps of 2.5 %
 _LEAST_FOLDS, _MOST_FOLDS = 1.0, 6.0  # with fewer it may be a ramp or a crest, and with more a step
-_LEAST_TRAVEL = 2.0  # tolerances; less is the wander of a rig at rest
+LEAST_TRAVEL = 2.0  # tolerances; less is the wander of a rig at rest
 _MISFIT = 0.1  # tolerances of scatter about the curve that any channel may have
 _NOISES = 1.5  # times the scatter of a bin, that a noisy channel may have
 _PRECISE = 0.05  # relative error at which the shortest, and so the most recent, stretch is good enough
@@ -84,7 +84,7 @@ def _fit(bins: Floats) -> tuple[Floats, Floats, Floats]:
     sensitivity = sensitivities[best] * np.abs(size[:, 0])
     errors = np.sqrt(noise_variance(residuals, np.array(float(_BINS)), 3)) / sensitivity
     folds = _FOLDS[best]
-    seen = (folds >= _LEAST_FOLDS) & (folds <= _MOST_FOLDS) & (np.ptp(fitted, axis=1) > _LEAST_TRAVEL)
+    seen = (folds >= _LEAST_FOLDS) & (folds <= _MOST_FOLDS) & (np.ptp(fitted, axis=1) > LEAST_TRAVEL)
     return folds, np.where(seen, errors, np.inf), residuals.std(axis=1)
 
 

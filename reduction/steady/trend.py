@@ -150,7 +150,7 @@ _approach = functools.lru_cache(maxsize=4)(_Approach)
 def cycle(residuals: Floats, lengths: Floats) -> Floats:
     """The sine wave that stands out of the last `lengths` residuals, as a controller's does; zero where none does."""
     frequencies, waves = _waves(len(residuals))
-    amplitudes = waves.conj() @ residuals * 2 / lengths
+    amplitudes = (waves @ residuals).conj() * 2 / lengths
     amplitudes *= frequencies[:, None] * lengths >= _LEAST_CYCLES
     best = np.abs(amplitudes).argmax(axis=0)
     amplitude = amplitudes[best, np.arange(len(best))]
@@ -158,7 +158,7 @@ def cycle(residuals: Floats, lengths: Floats) -> Floats:
     return (waves[best].T * amplitude).real * (share > _CYCLE_EVIDENCE / (lengths + _CYCLE_EVIDENCE))
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=12)  # the stretches of one channel's history, which the next channel needs again
 def _waves(length: int) -> tuple[Floats, NDArray[np.complex128]]:
     frequencies = np.arange(_LEAST_CYCLES, min(length / _SHORTEST_CYCLE, 60), 0.25) / length
     return frequencies, np.exp(2j * np.pi * frequencies[:, None] * np.arange(length))

@@ -65,6 +65,12 @@ def test_a_warm_up_is_flagged_behind_a_fast_step(bench):
     assert point.warnings[0].startswith(UNSETTLED)
 
 
+@pytest.mark.parametrize("wild", [-0.7, 0.7])
+def test_a_warm_up_is_flagged_though_its_first_window_is_wild(bench, wild):
+    run = bench(HALF_A_KELVIN).run(1200, lambda t: WARM_UP(t) + wild * (t < 20), noise=0.12)
+    assert run.points[0].warnings[0].startswith(UNSETTLED)
+
+
 def test_a_warm_up_is_flagged_though_a_settling_time_is_stated(bench):
     (point,) = bench(HALF_A_KELVIN, settling_time="15 min").run(1200, WARM_UP).points
     assert point.warnings[0].startswith(UNSETTLED)
