@@ -153,7 +153,5 @@ def _quality(channel: ChannelState, suspect: bool) -> Cell:
     if channel.steady is False:
         return Cell("good, NOT STEADY", "wait")
     if channel.steady:
-        # The gate counts a channel's latest calm windows, while its drift still spans the step before them.
-        moved = abs(channel.drift or 0.0) > (channel.tolerance or math.inf)
-        return Cell("good, has moved", "wait") if moved else Cell("good, steady", "good")
+        return Cell("good, steady", "good")
     return Cell("good" if channel.age is None else f"entered {duration(channel.age)} ago", "quiet")

@@ -108,9 +108,9 @@ class Run:
             simulated=self.simulated,
             seed=self._options.seed if simulation else None,
             identities={station.instrument.name: station.identity for station in self._scanner.stations},
-            versions=library_versions(),
-            wary_gate=all(each.action.wary_gate for each in earlier.entries if isinstance(each.action, Start)),
         )
+        first = next((each.action for each in earlier.entries if isinstance(each.action, Start)), None)
+        start = start.with_versions(library_versions(), rules_of=first)
         self._recorder.add_action(start)
         self._recorder.observe(earlier.news(self._schedule.first.t))
         warnings = [*pipeline.warnings, folder_warning(earlier.path), *(simulation.notices if simulation else ())]

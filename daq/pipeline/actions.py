@@ -1,6 +1,7 @@
 """Everything besides scans that decides the points. A session records it all, so that a replay agrees with the run."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
@@ -27,9 +28,18 @@ class Start(Record):
     seed: int | None = None
     replay_of: str | None = None
     identities: dict[str, str] = {}
-    versions: dict[str, str] = {}
-    wary_gate: bool = True
-    """Whether the gate learns the settling time and flags a lasting drift. A stored start without this had neither."""
+    versions: dict[str, str] = {"gate": "2"}
+    """Of the libraries, and of the gate's rules. A session keeps the rules with which it was begun."""
+
+    @property
+    def wary_gate(self) -> bool:
+        """Whether the gate learns the settling time and flags a lasting drift. The first rules have no number."""
+        return "gate" in self.versions
+
+    def with_versions(self, libraries: Mapping[str, str], rules_of: "Start | None" = None) -> Self:
+        """With these libraries, and with the gate's rules of another start or else its own."""
+        rules = {name: version for name, version in (rules_of or self).versions.items() if name == "gate"}
+        return self.model_copy(update={"versions": {**libraries, **rules}})
 
 
 class Close(Record):

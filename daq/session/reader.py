@@ -60,7 +60,7 @@ class SessionReader:
             self._database.execute("BEGIN")
             self._points = [StoredPoint(**body) for body in self._records("points", StoredPoint)]
             self._last_block = self._find_last_block()
-            self.entries = [_entry(body) for body in self._records("actions", Entry)]
+            self.entries = [Entry(**body) for body in self._records("actions", Entry)]
             with contextlib.suppress(sqlite3.DatabaseError):
                 self._database.rollback()
         except BaseException:
@@ -330,10 +330,3 @@ def _fits(shape: type, body: dict[str, Any]) -> bool:
     except (TypeError, ValueError):
         return False
     return True
-
-
-def _entry(body: dict[str, Any]) -> Entry:
-    """A stored action. A start that does not mention the wary gate was recorded without it."""
-    if body["action"]["kind"] == "start":
-        body["action"].setdefault("wary_gate", False)
-    return Entry(**body)

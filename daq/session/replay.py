@@ -142,8 +142,8 @@ class Replay:
                 self._revisions.add(revision)
                 rig = self._journal.rigs(revision)
                 writer.add_revision(revision, rig.origin, rig.text, rig.files)
-            start = item.action.model_copy(
-                update={"replay_of": self._journal.path.name, "versions": library_versions()}
+            start = item.action.with_versions(library_versions()).model_copy(
+                update={"replay_of": self._journal.path.name}
             )
             cause = item.model_copy(update={"action": start})
         writer.add_results(step.points, step.events, cause)

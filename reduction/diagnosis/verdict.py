@@ -8,6 +8,7 @@ from typing import Literal, get_args
 from reduction.diagnosis.advice import Adviser, briefly
 from reduction.diagnosis.points import Examination
 from reduction.model import Model
+from reduction.steady import UNSETTLED
 
 Verdict = Literal["good", "doubtful", "unusable"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -20,7 +21,7 @@ _DOUBTFUL_READINGS = frozenset({
 })  # fmt: skip
 _TOO_MUCH_AT_STAKE = 0.05
 """Evidence that is too slight for an accusation still raises a doubt if it is worth this share of a main result."""
-_UNSETTLED = re.compile(r"perhaps unsettled|steadiness not judged|oscillating \(|\w+ settles with a time constant")
+_UNSETTLED = re.compile(rf"{UNSETTLED}|steadiness not judged|oscillating \(|\w+ settles with a time constant")
 
 
 def may_be_unsettled(flags: Iterable[str]) -> list[str]:

@@ -2,8 +2,9 @@
 
     python -m tests.benchmarks.coverage [POINTS]
 
-Each point is a reference case with every sensor and dimension off by a draw from its stated accuracy, and with
-autocorrelated noise on its 30 window means. The errors are drawn here, from the rig file's plain descriptions.
+Each point is a reference case, made to balance, with every sensor, dimension and the walls' mounting off by a draw
+from its stated accuracy, and with autocorrelated noise on its 30 window means.
+The errors are drawn here, from the rig file's plain descriptions.
 """
 
 import sys
@@ -13,11 +14,11 @@ from dataclasses import replace
 import numpy as np
 
 from daq.rig import load_rig
-from daq.study.point_tables import read_measurements
+from reduction.diagnosis import examine_each
 from reduction.fluids import Fluid
 from reduction.uncertainty import of_point
 from reduction.units import Measured
-from tests.rigs import CASES
+from tests.benchmarks.sensor_trial import cases
 
 WINDOWS = 30
 K95 = 1.96
@@ -68,17 +69,20 @@ def as_read(rig, true, random, rho, kelvin, share):
 
 def trial(example, rho, kelvin, share, points):
     rig, random = load_rig(example), np.random.default_rng(0)
-    cases = read_measurements(rig, CASES / f"{example}.csv").channels.values
+    steps = cases(example, loss=0.0)
     result, held, scatter, spent = rig.headline[0], 0, 0.0, 0.0
     for point in range(points):
-        true = {name: column[point % len(column)] for name, column in cases.items()}
+        true, gaps = steps[point % len(steps)]
         built = replace(rig.model, section=as_built(rig.section, random))
         error_free = built.reduce({name: np.array([value]) for name, value in true.items()}).values[result][0]
         windows = as_read(rig, true, random, rho, kelvin, share)
+        drawn = random.normal(0, rig.model.mounting.share / K95) if gaps else 0.0
+        windows |= {name: windows[name] + drawn * gap for name, gap in gaps.items()}
         means = {name: each.mean() for name, each in windows.items()}
         measured = rig.model.reduce({name: np.array([mean]) for name, mean in means.items()}).values[result][0]
         began = time.process_time()
-        uncertainty = of_point(rig.model, means, windows)
+        (examined,) = examine_each(rig.model, {name: np.array([mean]) for name, mean in means.items()})
+        uncertainty = of_point(rig.model, means, windows, disagreement=examined.disagreement)
         spent += time.process_time() - began
         held += abs(measured - error_free) <= uncertainty.U[result]
         scatter += sum(line.share for line in uncertainty.budget(result) if line.kind == "scatter")

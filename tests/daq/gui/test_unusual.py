@@ -55,15 +55,6 @@ def test_with_no_tolerances_nothing_is_called_steady(open_window, record):
     assert "steadiness is not judged" in user.panel.glance.state.words
 
 
-def test_a_channel_is_not_called_steady_beside_a_drift_beyond_its_tolerance(open_window, record):
-    user = open_window(record())
-    frame = user.panel.frame
-    for drift, words in ((0.4, "good, steady"), (-3.0, "good, has moved")):
-        channels = [each.model_copy(update={"drift": drift}) for each in frame.channels]
-        user.panel.display(replace(frame, channels=channels))
-        assert user.channel("T_a")[-2:] == ["±0.5 K", words]
-
-
 def test_a_doubtful_value_is_not_a_plain_large_number(open_window, coil_session):
     panel = open_window(coil_session).panel
     channels = [each.model_copy(update={"quality": "out of range"}) for each in panel.frame.channels]
