@@ -21,8 +21,8 @@ Habit = Floats
 
 _MOST_FAULTS = 3
 _ROUNDS = 8
-_QUIET = 3.0
-"""No search is made at a point where every channel's error is within this many standard deviations of zero."""
+_QUIET, _QUIET_BESIDE_BALANCE = 3.0, 1.5
+"""A search needs a channel whose error is this many standard deviations from zero: with the balance, and without."""
 _ROUGH = 2.0
 _USUAL_BALANCE = 2.2
 _MOST_HIDDEN = 3.0
@@ -127,12 +127,14 @@ class Examiner:
             self._usual = np.abs(residual[:, -1:, 0]).sum(axis=1) < _USUAL_BALANCE
             self._hiding = _hiding(read, signatures, residual)
             if read.residual.shape[1] > model.has_balance:
-                self._reconcile(white, np.abs((signatures * residual).sum(axis=1)) / np.hypot.reduce(signatures, 1))
+                others = slice(-1 if model.has_balance else None)
+                loud = _pulls(signatures, residual) > _QUIET
+                loud &= _pulls(signatures[:, others], residual[:, others]) > _QUIET_BESIDE_BALANCE
+                self._reconcile(white, np.asarray(loud.any(axis=1)))
 
-    def _reconcile(self, white: Floats, pulls: Floats) -> None:
-        """`pulls` [point, channel] is each channel's likeliest error, in standard deviations."""
+    def _reconcile(self, white: Floats, searched: Bools) -> None:
         evidence = self._read
-        places = {point: point for point in np.flatnonzero((pulls > _QUIET).any(axis=1)).tolist()}
+        places = {point: point for point in np.flatnonzero(searched).tolist()}
         self._cases = {point: _Case() for point in places}
         for _ in range(_ROUNDS):
             scale = np.sqrt((evidence.errors**2).sum(axis=2))
@@ -265,6 +267,12 @@ class Examiner:
                 findings.append(Finding("order", dict.fromkeys(names, -breach.margin[at]), suspects, breach.against))
                 seen.update(suspects)
         return findings
+
+
+def _pulls(signatures: Floats, residual: Floats) -> Floats:
+    """[point, channel]: each channel's likeliest error, in standard deviations. The arrays are whitened."""
+    pulls: Floats = np.abs((signatures * residual).sum(axis=1)) / np.sqrt((signatures**2).sum(axis=1))
+    return pulls
 
 
 def _hiding(evidence: Evidence, signatures: Floats, residual: Floats) -> Bools:

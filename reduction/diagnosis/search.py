@@ -125,8 +125,8 @@ class Search:
         values = self._evidence.values[self._point]
         exchanged = swaps(self._evidence, signatures.T @ residual, (signatures**2).sum(axis=0), self._usable)
         moves = np.zeros((len(values), len(exchanged)))
-        for column, channels in enumerate(exchanged):
-            moves[list(channels), column] = swap_errors(values, channels)
+        moved = tuple(itertools.chain(*exchanged))
+        moves[list(moved), [column for column, each in enumerate(exchanged) for _ in each]] = swap_errors(values, moved)
         total = float(residual @ residual)
         tables = [self._scores(residual, signatures, shapes, moves, 0.0)]
         if self._evidence.model.has_balance and self._evidence.judged[self._point, -1]:
