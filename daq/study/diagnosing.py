@@ -14,8 +14,9 @@ from daq.study.analysis.sheet import Sheet
 from daq.study.point_tables import Measurements, marks_of
 from daq.tables import Cell, Column
 from reduction.diagnosis.advice import joined
-from reduction.diagnosis.campaign import MAX_POINTS, Batch, Diagnosis, Fault, can_compare, diagnose
+from reduction.diagnosis.campaign import MAX_POINTS, Diagnosis, can_compare, diagnose
 from reduction.diagnosis.evidence import sensors
+from reduction.diagnosis.reconciliation import Batch, Fault
 from reduction.diagnosis.verdict import may_be_unsettled
 from reduction.steady.wording import amount
 from reduction.units import Unit, parse_unit

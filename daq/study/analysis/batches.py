@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from daq.pipeline.point import excluded_in
 from daq.pipeline.scrutiny import standard_error
 from daq.study.analysis.points import Points
-from reduction.diagnosis.campaign import Batch
+from reduction.diagnosis.reconciliation import Batch
 
 if TYPE_CHECKING:
     from daq.rig import Rig
