@@ -93,7 +93,7 @@ class PointTable(Table):
         figures = [Heading(with_unit(each.name, each.unit), 116, numeric=True) for each in self._figures]
         balance = [Heading("Heat balance", 142)] if self._has_balance else []
         headings = [Heading("#", 38, numeric=True), Heading("Ends", 72, numeric=True), *figures, *balance]
-        self.fill([*headings, Heading("Verdict", 76), Heading("Remarks")], frame.points, follow=True)
+        self.fill([*headings, Heading("Verdict")], frame.points, follow=True)
 
     def cells(self, item: Point) -> list[Cell]:
         tone: Tone = "quiet" if item.rejected else "plain"
@@ -103,9 +103,8 @@ class PointTable(Table):
         if self._has_balance:
             status = item.balance_status or "undefined"
             cells.append(Cell(balance_words(item.balance_percent, status, False), BALANCE_TONES[status]))
-        remarks = "; ".join(filter(None, (*item.remarks, item.label)))
-        cells.append(Cell(item.verdict, VERDICT_TONES[item.verdict]))
-        return [*cells, Cell(remarks, "wait" if item.remarks else tone)]
+        remarks = "; ".join(filter(None, (item.verdict, *item.remarks, item.label)))
+        return [*cells, Cell(remarks, VERDICT_TONES[item.verdict])]
 
     def sheet(self, items: Sequence[Point]) -> Iterable[Iterable[Any]]:
         headers = list(dict.fromkeys(header for point in items for header in point.row))

@@ -24,7 +24,7 @@ def test_only_a_good_point_says_move_on(open_window, daemon, tmp_path, fault, ti
     assert (banner().tone, banner().sign) == (tone, "alert")
     assert words in banner().detail
     assert "move on" not in banner().detail.lower()
-    assert title.split()[-1].lower() in user.rows("points")[0]
+    assert user.rows("points")[0][-1].startswith(title.split()[-1].lower())
 
     user.click(user.button("Repeat"))
     user.wait(lambda: user.state.startswith("AVERAGING") and words in banner().detail)
