@@ -75,10 +75,10 @@ class Segment:
         self._channel_faults = ChannelFaults()
         self._passed: deque[_Passed] = deque(maxlen=rig.averaging.repeats)
         self.gate = steady.Gate(self._names, rig.averaging, self.tolerances, rig.model.units, wary=start.wary_gate)
-        if last := tally.plateau:
-            self.gate.recall(last.row["settling_time [s]"], last.t_end - last.t_start)
-        if (plateau := tally.plateau) and operator.last_repeat <= plateau.last_scan + 1:
-            self.gate.remember({name: mean for name, mean in plateau.means.items() if mean is not None})
+        if plateau := tally.plateau:
+            self.gate.recall(plateau.row["settling_time [s]"], plateau.t_end - plateau.t_start)
+            if operator.last_repeat <= plateau.last_scan + 1:
+                self.gate.remember({name: mean for name, mean in plateau.means.items() if mean is not None})
         self._next_scan: int | None = None
         self._first_usable_scan = 0
         self._lay_windows()

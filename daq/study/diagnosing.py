@@ -13,8 +13,8 @@ from daq.study.analysis.points import Points
 from daq.study.analysis.sheet import Sheet
 from daq.study.point_tables import Measurements, marks_of
 from daq.tables import Cell, Column
-from reduction.diagnosis.advice import joined
-from reduction.diagnosis.campaign import MAX_POINTS, Diagnosis, can_compare, diagnose
+from reduction.diagnosis.advice import in_pairs, joined
+from reduction.diagnosis.campaign import MAX_POINTS, Diagnosis, diagnose
 from reduction.diagnosis.evidence import sensors
 from reduction.diagnosis.reconciliation import Batch, Fault
 from reduction.diagnosis.verdict import may_be_unsettled
@@ -84,9 +84,8 @@ def findings(campaign: Campaign) -> list[dict[str, Cell]] | None:
     """A row for each finding, the likeliest first. None if the points have no readings that overlap."""
     if len(campaign.labels) > MAX_POINTS:
         raise InputError(f"There are {len(campaign.labels):,} points to diagnose. Give at most {MAX_POINTS} at a time.")
-    if not can_compare(campaign.batches):
-        return None
-    return [_row(campaign, each) for each in diagnose(campaign.batches)]
+    found = diagnose(campaign.batches)
+    return None if found is None else [_row(campaign, each) for each in found]
 
 
 def findings_sheet(rows: Sequence[dict[str, Cell]]) -> Sheet:
@@ -116,8 +115,7 @@ def _statement(campaign: Campaign, fault: Fault) -> str:
     by, names = amount(abs(size), unit), fault.channels
     match fault.cause:
         case "swapped":
-            pairs = ", and ".join(f"{one} and {other}" for one, other in zip(names[::2], names[1::2], strict=True))
-            return f"{pairs} are swapped"
+            return f"{in_pairs(names)} are swapped"
         case "erratic":
             return f"{names[0]} is wrong by a changing amount, on average {by} too {'high' if size > 0 else 'low'}"
         case "loose":

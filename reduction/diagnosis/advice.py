@@ -22,6 +22,11 @@ def joined(names: Iterable[str], word: str) -> str:
     return f"{', '.join(rest)} {word} {last}" if rest else last
 
 
+def in_pairs(names: Sequence[str]) -> str:
+    """Like "a and b, and c and d"."""
+    return ", and ".join(f"{one} and {other}" for one, other in zip(names[::2], names[1::2], strict=True))
+
+
 def briefly(flags: Iterable[str]) -> str:
     """A flag that several stations have raised is given once."""
     groups: dict[str, list[str]] = {}
@@ -153,8 +158,7 @@ class Adviser:
         rivals = [name for name in finding.suspects if name not in names]
         also = f" The readings cannot tell this from a fault of {joined(rivals, 'or')}." if rivals else ""
         if finding.kind == "swapped":
-            pairs = ", and ".join(f"{one} and {other}" for one, other in zip(names[::2], names[1::2], strict=True))
-            worth = self._worth(finding.errors)
+            pairs, worth = in_pairs(names), self._worth(finding.errors)
             return f"{pairs} seem to be swapped.{f' Changed back, {worth}.' if worth else ''}{also} Check their leads."
         if worth := self._without(names):
             part = "contact" if self._model.units[names[0]].measures("K") else "zero and its span"

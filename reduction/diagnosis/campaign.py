@@ -11,20 +11,19 @@ from reduction.arrays import Bools
 from reduction.diagnosis.evidence import Evidence
 from reduction.diagnosis.points import examine_each
 from reduction.diagnosis.reconciliation import Batch, Fault, Reconciliation, errors_of, possible
-from reduction.diagnosis.search import swaps, unlikeliness
+from reduction.diagnosis.search import RIVALS, SWAP_COST, swaps, unlikeliness
 
 MAX_POINTS = 500
 _MOST_FINDINGS = 4
 _SENSOR_LEAD, _BALANCE_LEAD = 18.0, 8.0
 """The score that a finding needs. One that the heat balance alone shows has few rivals, so chance gives it less."""
-_RIVALS = 4.0
 _TRIED = 10
 """So many of the best explanations are tried in earnest, without taking the reduction for a straight line."""
 _SPANS = 12
 _MOST_CROSSED = 4
-# What it costs an explanation's score to begin late, to end early, to be an unusual cause, to be a swap, and to have
+# What it costs an explanation's score to begin late, to end early, to be an unusual cause, and to have
 # an error of its own at a point.
-_BEGINS_COST, _ENDS_COST, _ODD_CAUSE_COST, _SWAP_COST, _ERRATIC_COST = 8.0, 6.0, 4.0, 2.0, 8.0
+_BEGINS_COST, _ENDS_COST, _ODD_CAUSE_COST, _ERRATIC_COST = 8.0, 6.0, 4.0, 8.0
 _HARM = 16.0
 """A fault is not at a point whose chi-squared grows by this much when it is mended."""
 _POOR_FIT = 4.0
@@ -59,7 +58,7 @@ def _candidates(whole: Reconciliation, taken: Set[str]) -> list[Fault]:
             faults += [Fault("loose", (name,), 0, size)] * bool(wall)
     ((_, _, pull, strength),) = whole.tests(offsets, [0, size])
     for channels in swaps(evidence, pull, np.nan_to_num(strength), usable):
-        faults.append(Fault("swapped", tuple(evidence.names[each] for each in channels), 0, size, cost=_SWAP_COST))
+        faults.append(Fault("swapped", tuple(evidence.names[each] for each in channels), 0, size, cost=SWAP_COST))
     return faults
 
 
@@ -101,7 +100,7 @@ def _far_swaps(whole: Reconciliation, near: Sequence[Fault], taken: Set[str]) ->
     meters = [name for name in whole.first.names if name in usable and units[name].measures("kg/s")]
     pairs += itertools.combinations(meters[:_MOST_CROSSED], 2)
     partly = (each.channels for each in near if each.cause == "swapped" and each.end - each.first < whole.size)
-    return [Fault("swapped", each, 0, whole.size, cost=_SWAP_COST) for each in dict.fromkeys([*partly, *pairs])]
+    return [Fault("swapped", each, 0, whole.size, cost=SWAP_COST) for each in dict.fromkeys([*partly, *pairs])]
 
 
 def _erratic(batches: Sequence[Batch]) -> list[Fault]:
@@ -170,29 +169,44 @@ def _shows_only_in_balance(whole: Reconciliation, fault: Fault) -> bool:
     return bool(signature[:, -1].sum() > 0.5 * signature.sum())
 
 
-def diagnose(batches: Sequence[Batch]) -> list[Diagnosis]:
-    """The faults of a campaign, the likeliest first. The points must be in the order in which they were taken."""
+def _needed(whole: Reconciliation, fault: Fault) -> float:
+    """The score that makes a finding of this fault."""
+    return _BALANCE_LEAD if _shows_only_in_balance(whole, fault) else _SENSOR_LEAD
+
+
+def _survey(batch: Batch) -> tuple[bool, bool]:
+    """Whether any point has readings that can be compared, and whether any is at rest."""
+    evidence = Evidence(batch.model, batch.values, batch.excluded)
+    return bool(evidence.judged.any()), bool(evidence.at_rest.any())
+
+
+def diagnose(batches: Sequence[Batch]) -> list[Diagnosis] | None:
+    """The faults of a campaign, the likeliest first. None if no readings overlap.
+
+    The points must be in the order in which they were taken.
+    """
     found: list[Diagnosis] = []
     with np.errstate(all="ignore"):
-        with_rest = any(Evidence(each.model, each.values, each.excluded).at_rest.any() for each in batches)
+        surveys = [_survey(each) for each in batches]
+        if not any(judged or at_rest for judged, at_rest in surveys):
+            return None
+        with_rest = any(at_rest for _, at_rest in surveys)
         batches = [replace(each, with_rest=with_rest) for each in batches]
-        whole = Reconciliation(batches, []) if can_compare(batches) else None
-        erratic = _erratic(batches) if whole else []
-        while whole and len(found) < _MOST_FINDINGS:
+        whole, erratic = Reconciliation(batches, []), _erratic(batches)
+        while len(found) < _MOST_FINDINGS:
             mended = [each.fault for each in found]
             taken = {name for each in mended for name in each.channels}
             ranked = _ranked(whole, taken)
-            near = [each for each in ranked if each.score > max(0.6 * ranked[0].score - 2 * _RIVALS, _RIVALS / 2)]
+            near = [each for each in ranked if each.score > max(0.6 * ranked[0].score - 2 * RIVALS, RIVALS / 2)]
             trials = [*near[:_TRIED], *_far_swaps(whole, near[:_TRIED], taken)]
             trials += [each for each in erratic if taken.isdisjoint(each.channels)]
             tried = sorted((_tried(batches, mended, whole, each) for each in trials), key=lambda each: -each.score)
-            needed = _BALANCE_LEAD if tried and _shows_only_in_balance(whole, tried[0]) else _SENSOR_LEAD
-            if not tried or tried[0].score < needed:
+            if not tried or tried[0].score < _needed(whole, tried[0]):
                 break
             found.append(Diagnosis(tried[0], tuple(tried[1:])))
             del whole
             whole = Reconciliation(batches, [*mended, tried[0]])
-        return _weighed(found, whole) if whole else []
+        return _weighed(found, whole)
 
 
 def _weighed(found: list[Diagnosis], rest: Reconciliation) -> list[Diagnosis]:
@@ -200,16 +214,8 @@ def _weighed(found: list[Diagnosis], rest: Reconciliation) -> list[Diagnosis]:
     roughness = max(1.0, rest.misfit / max(rest.freedom, 1))
     kept = []
     for each in found:
-        needed = _BALANCE_LEAD if _shows_only_in_balance(rest, each.fault) else _SENSOR_LEAD
-        if each.fault.score > needed * roughness:
-            faults = [one for one in (each.fault, *each.rivals) if one.score > each.fault.score - _RIVALS * roughness]
+        if each.fault.score > _needed(rest, each.fault) * roughness:
+            faults = [one for one in (each.fault, *each.rivals) if one.score > each.fault.score - RIVALS * roughness]
             best, *rivals = (replace(one, U=one.U * float(np.sqrt(roughness))) for one in faults)
             kept.append(Diagnosis(best, tuple(rivals), fits=roughness < _POOR_FIT))
     return kept
-
-
-def can_compare(batches: Sequence[Batch]) -> bool:
-    """Whether any of the points has readings that overlap."""
-    with np.errstate(all="ignore"):
-        found = (Evidence(each.model, each.values, each.excluded) for each in batches)
-        return any(each.judged.any() or each.at_rest.any() for each in found)

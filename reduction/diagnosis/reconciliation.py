@@ -16,6 +16,7 @@ from reduction.balance import USUAL_LOSS
 from reduction.diagnosis.evidence import BREACH, Evidence, whitener
 from reduction.diagnosis.search import WIDENS, Search, swap_errors
 from reduction.model import Model
+from reduction.sections.overlaps import ROOM
 from reduction.uncertainty.scatter import NORMAL_95
 
 Cause = Literal["offset", "gain", "loose", "swapped", "erratic", "loss", "conductance"]
@@ -23,7 +24,6 @@ Cause = Literal["offset", "gain", "loose", "swapped", "erratic", "loss", "conduc
 
 _BALANCE_SCATTER = 0.004
 _INEXACT = 0.2
-_ROOM = 293.15
 
 
 @dataclass(frozen=True)
@@ -196,8 +196,8 @@ def _above_room(evidence: Evidence) -> Floats:
     """How far the rig is above the room, taken at the middle of its thermometers' range."""
     own = np.array([name != evidence.model.roles.get("T_amb") for name in evidence.names]) & evidence.is_temperature
     T = np.where(evidence.can_err & own & (evidence.values > 100), evidence.values, np.nan)
-    room = evidence.point.scope.values.get(evidence.model.roles.get("T_amb", ""), np.full(evidence.size, _ROOM))
-    above: Floats = (np.fmax.reduce(T, axis=1) + np.fmin.reduce(T, axis=1)) / 2 - np.nan_to_num(room, nan=_ROOM)
+    room = evidence.point.scope.values.get(evidence.model.roles.get("T_amb", ""), np.full(evidence.size, ROOM))
+    above: Floats = (np.fmax.reduce(T, axis=1) + np.fmin.reduce(T, axis=1)) / 2 - np.nan_to_num(room, nan=ROOM)
     return above
 
 

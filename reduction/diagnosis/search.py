@@ -19,7 +19,7 @@ ACCUSES = 20.0
 RIVALS = 4.0
 """Explanations whose scores are this near cannot be told apart."""
 _PHYSICS_COST = 6.0
-_SWAP_COST = 2.0
+SWAP_COST = 2.0
 _SWAP_LEADS = 3
 _SHOWS = 0.05
 
@@ -181,7 +181,7 @@ class Search:
         usual = np.append(np.inf, np.where(lengths > 1e-9, self._usual * lengths, np.inf))[:, None]
         scores -= ((amounts - errors * overlap) / usual) ** 2
         scores[:, :count] -= unlikeliness(self._evidence, self._point, errors[:, :count])
-        scores[:, count:] -= _SWAP_COST
+        scores[:, count:] -= SWAP_COST
         scores[:, :count][~seen] = -np.inf
         scores[one_way & (amounts - errors * overlap < 0)] = -np.inf
         physics = np.where(one_way & (amounts < 0), -np.inf, amounts**2 - cost - (amounts / usual) ** 2)[:, 0]

@@ -12,7 +12,7 @@ from reduction.arrays import Floats
 from reduction.fluids import FluidSetting
 from reduction.sections.base import MethodText, Readings, Results, Role, Trace
 from reduction.sections.conventions import TWO_PHASE_FIGURES, Conventions, RoundTube, UsualLaw
-from reduction.sections.overlaps import Order, Overlap, Walls
+from reduction.sections.overlaps import ROOM, Order, Overlap, Walls
 from reduction.sections.streams import USUAL_PRESSURE, WATER, BoilingFluid, Stream, flow_roles, has_flow
 from reduction.sections.tube import NONE, Angles, HeatLoss, Positions, Tube, along, within_length
 from reduction.sections.two_phase import VoidFraction, mean_density, momentum_volume
@@ -33,8 +33,6 @@ from reduction.settings import Length, Pressure
 
 _PLACE = "refrigerant"
 _CONDENSER = ("T_cool_in", "T_cool_out", "T_return")
-_ROOM = 293.15
-"""What a loose wall sensor would read, in a rig that does not measure it."""
 _SLICES = 40
 """The weight of an inclined tube's contents is summed over this many."""
 
@@ -212,7 +210,7 @@ class FlowBoiling(Tube):
             fluid=results.each("T_b", labels),
             # h jumps where boiling begins and ends, so a station of one phase says nothing of its neighbours.
             flux=np.where((x > 0) & (x < 1), results.values["q"], np.nan),
-            surroundings=np.where(np.isnan(readings["T_amb"]), _ROOM, readings["T_amb"]),
+            surroundings=np.where(np.isnan(readings["T_amb"]), ROOM, readings["T_amb"]),
             angles=angles,
             boils=True,
             roughness=0.03,

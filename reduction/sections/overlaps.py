@@ -11,6 +11,9 @@ import numpy as np
 
 from reduction.arrays import Floats
 
+ROOM = 293.15
+"""The room's temperature (K), for a rig that does not measure it."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Walls:
